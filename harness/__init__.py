@@ -1,0 +1,1 @@
+"""Listening tests: studies, stimuli, schedules, answers and their analysis."""

@@ -1,0 +1,38 @@
+"""The entry point: finds the sub-commands and turns a user's mistake into exit status 2."""
+
+import logging
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from harness.cli import commands
+from synth.errors import EscuchaError
+
+
+def build() -> typer.Typer:
+    # Plain help: formatting it with rich would double the time to print it.
+    app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def escucha() -> None:
+        """Blind listening tests, with a Spanish synthesizer inside."""
+
+    for module in pkgutil.iter_modules(commands.__path__):
+        command = import_module(f"{commands.__name__}.{module.name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=module.name)
+        else:
+            app.command(module.name)(command)
+    return app
+
+
+def main() -> None:
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    logging.addLevelName(logging.WARNING, "Warning")
+    try:
+        build()(prog_name="escucha")
+    except EscuchaError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

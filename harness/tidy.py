@@ -1,0 +1,50 @@
+"""The tidy table: a row per answer (per slider, for sliders), from which all statistics come."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+COLUMNS: dict[str, str] = {
+    "test": "The test's id.",
+    "protocol": "The kind of test.",
+    "domain": "The item's domain; empty if it has none.",
+    "condition": "The listening condition; empty if the test has none.",
+    "system": "The system heard. In a pair, the one heard first.",
+    "item": "The item's id.",
+    "listener": "The listener's anonymous id.",
+    "listener_type": "Their answer to the question `listener_type`.",
+    "response": "What they chose, typed or set.",
+    "score": (
+        "The rating; 1 or 0 for right or wrong; words right in a transcription. In a pair it "
+        "favours `system`: 1, 0.5 or 0 for a choice, and -3 to 3 for `cmos`."
+    ),
+    "score_max": "The number of words in a transcription's sentence.",
+    "other_system": "In a pair, the system heard second.",
+    "set": "The word set. Its words are not independent items.",
+    "role": "`test` if scored; else `training`, `gold`, `trap`, `headphones` or `question`.",
+    "expected": "The right answer, where there is one; 100 for the hidden reference of `mushra`.",
+    "options": "How many options the listener could choose from.",
+    "choice": "The place on the page, from 1, of the option chosen.",
+    "trial": "The trial's place in the listener's session, from 1.",
+    "slot": "The place on the page, from 1, of the slider.",
+    "audio_seconds": "The length of the audio that had to be heard.",
+    "response_seconds": "The time from serving the trial to storing its answer.",
+    "plays": "How often the page played the audio.",
+    "answered_at": "When the answer was stored, in UTC.",
+    "finished": "1 if the listener reached the end.",
+    "version": "The version of the study that the listener took, from 1.",
+    "source": "`people`, `simulated` or `machine`. Different sources are never pooled.",
+}
+"""Each column and its meaning. One column per questionnaire answer follows them."""
+
+
+@dataclass(frozen=True)
+class StudyFacts:
+    """What a report can say of a study beyond its answers. A foreign file gives none of it."""
+
+    title: str = ""
+    display_names: Mapping[str, str] = field(default_factory=dict)
+    """Names for the report, by system."""
+    methods: tuple[str, ...] = ()
+    """Sentences on the design and the stimuli, for the methods paragraph."""
+    notes: tuple[str, ...] = ()
+    """The researcher's own remarks, shown with the findings."""

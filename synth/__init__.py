@@ -1,0 +1,1 @@
+"""A concatenative Spanish synthesizer."""

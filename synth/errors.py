@@ -1,0 +1,16 @@
+"""The error for everything that a user can put right."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class EscuchaError(Exception):
+    """A user's mistake. The message names the cause and the remedy, and is shown as it is."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to a wrong one, or else lists them all."""
+    by_lower = {option.lower(): option for option in known}
+    if nearest := get_close_matches(name.lower(), by_lower, n=1):
+        return f"Did you mean '{by_lower[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_lower.values())}."

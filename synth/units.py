@@ -1,0 +1,29 @@
+"""The stretches of recorded speech from which a method makes a Target."""
+
+from dataclasses import dataclass
+
+from synth.arrays import Flags, Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class MarkedSpeech:
+    """Mono speech and its pitch marks: one recording, or all those of a voice end to end."""
+
+    samples: Floats
+    rate: int
+    marks: Indices
+    """Rising sample indices, which run on at regular steps through unvoiced sound and silence."""
+    voiced: Flags
+    """One flag per mark."""
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """Two half-phones for each phone of a Target, as ranges of samples in `speech`.
+
+    Units that were neighbours in the recording have `ends[i] == starts[i + 1]`.
+    """
+
+    speech: MarkedSpeech
+    starts: Indices
+    ends: Indices
