@@ -1,0 +1,6 @@
+"""Spanish text to sentences, intonation groups, words, syllables and phones."""
+
+from synth.text.analysis import analyse, iter_sentences
+from synth.text.sentence import IntonationGroup, Sentence, Syllable, Word
+
+__all__ = ["IntonationGroup", "Sentence", "Syllable", "Word", "analyse", "iter_sentences"]

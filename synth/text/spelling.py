@@ -1,0 +1,114 @@
+"""From the spelling of one word to its phonemes, syllables and lexical stress."""
+
+import re
+from dataclasses import replace
+from functools import cache
+from itertools import accumulate, pairwise
+
+from synth.phones import Dialect
+from synth.text.sentence import Syllable
+from synth.text.syllables import VOWELS, syllable_starts
+from synth.text.tables import rows, word_class
+
+ACCENTED = frozenset("áéíóú")
+_CLASSES = {"V": "[aeiouáéíóúü]", "F": "[eiéí]", "C": "[^aeiouáéíóúü]"}
+_STRESS_BEFORE_LAST = re.compile(r"(?:[aeiouü]h?[ns]?|[^aeiou]y)$")
+_ADVERB = "mente"
+
+
+def read_spelling(word: str, dialect: Dialect) -> tuple[Syllable, ...]:
+    """The syllables of a lower-case word, by the rules of Spanish spelling."""
+    if stem := _adverb_stem(word):
+        return read_spelling(stem, dialect) + read_spelling(_ADVERB, dialect)
+    letters, phones = _sounds(word, dialect)
+    starts = syllable_starts(phones)
+    offsets = [0, *accumulate(map(len, letters))]
+    syllables = [
+        Syllable(word[offsets[start] : offsets[end]], tuple(phones[start:end]), False)
+        for start, end in pairwise([*starts, len(phones)])
+    ]
+    if syllables:
+        stress = _stress(word, syllables)
+        syllables[stress] = replace(syllables[stress], stressed=True)
+    return tuple(syllables)
+
+
+def _adverb_stem(word: str) -> str:
+    """The adjective in an adverb in -mente, which keeps a stress of its own."""
+    stem = word.removesuffix(_ADVERB)
+    is_adverb = stem != word and len(stem) > 2 and stem[-1] in "aelrzns"
+    return stem if is_adverb and word not in word_class("not-adverb") else ""
+
+
+def _stress(word: str, syllables: list[Syllable]) -> int:
+    for index in reversed(range(len(syllables))):
+        if not ACCENTED.isdisjoint(syllables[index].spelling):
+            return index
+    return max(len(syllables) - (2 if _STRESS_BEFORE_LAST.search(word) else 1), 0)
+
+
+def _sounds(word: str, dialect: Dialect) -> tuple[list[str], list[str]]:
+    """Each phoneme, and the letters that go with it. Silent letters go with the next one."""
+    letters: list[str] = []
+    phones: list[str] = []
+    position, silent = 0, ""
+    while position < len(word):
+        spelt, sounds = _rule_at(word, position)
+        position += len(spelt)
+        if dialect == "es-419":
+            sounds = ["s" if sound == "T" else sound for sound in sounds]
+        if not sounds:
+            silent += spelt
+            continue
+        letters += _share(silent, spelt, len(sounds))
+        phones += sounds
+        silent = ""
+    if letters:
+        letters[-1] += silent
+    return letters, _glides(letters, phones)
+
+
+def _share(silent: str, spelt: str, count: int) -> list[str]:
+    """One letter to a sound; x goes with its second, as in `ta-xi`."""
+    shares = list(spelt) if len(spelt) == count else [""] * (count - 1) + [spelt]
+    return [silent + shares[0], *shares[1:]]
+
+
+def _glides(letters: list[str], phones: list[str]) -> list[str]:
+    """Unaccented i and u are glides beside another vowel."""
+    for index, phone in enumerate(phones):
+        if phone in "IU":
+            before = phones[index - 1] if index else ""
+            after = phones[index + 1] if index + 1 < len(phones) else ""
+            vowel = phone.lower()
+            rising = after.lower() in VOWELS and after.lower() != vowel
+            falling = before in VOWELS and before != vowel and "í" not in letters[index - 1]
+            phones[index] = {"i": "j", "u": "w"}[vowel] if rising or falling else vowel
+    return phones
+
+
+def _rule_at(word: str, position: int) -> tuple[str, list[str]]:
+    for letters, before, after, phones in _rules().get(word[position], ()):
+        if (
+            word.startswith(letters, position)
+            and (not after or after.match(word, position + len(letters)))
+            and (not before or before.search(word[:position]))
+        ):
+            return letters, phones
+    return word[position], []
+
+
+_Rule = tuple[str, re.Pattern[str] | None, re.Pattern[str] | None, list[str]]
+
+
+@cache
+def _rules() -> dict[str, list[_Rule]]:
+    rules: dict[str, list[_Rule]] = {}
+    for letters, before, after, phones in rows("letters"):
+        contexts = _compile(before and f"(?:{before})$"), _compile(after)
+        rules.setdefault(letters[0], []).append((letters, *contexts, phones.strip("-").split()))
+    return rules
+
+
+def _compile(context: str) -> re.Pattern[str] | None:
+    return re.compile(context.translate(str.maketrans(_CLASSES))) if context else None
