@@ -1,0 +1,167 @@
+"""The synthesis marks, and the recorded period that each one plays.
+
+Every method that uses recordings starts from these frames, so that all have the same timing and F0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.arrays import Flags, Floats, Indices
+from synth.dsp.compiled import kernel
+from synth.methods.timeline import HIGHEST_HZ, LOWEST_HZ, Melody, Timeline
+
+# A gap between marks is cut to this: recordings of a voice may lie any distance apart.
+_LONGEST_PERIOD_S = 0.04
+
+
+class Frames(NamedTuple):
+    """An entry per synthesis mark, in samples. The last mark is at or past the output's end."""
+
+    times: Indices
+    rise: Indices
+    """From the synthesis mark before."""
+    fall: Indices
+    """To the next synthesis mark."""
+    centres: Indices
+    """The recorded mark."""
+    before: Indices
+    after: Indices
+    """The recorded stretches that `rise` and `fall` stand for."""
+    periods: Indices
+    """The recorded period, or 0 where unvoiced."""
+    repeats: Indices
+    """How many frames in a row have already played this recorded mark."""
+    runs: Indices
+    """Frames of one run come from one unbroken stretch of a recording."""
+    partners: Indices
+    shares: Floats
+    """Near a join: the frame at its other side, and how much of that to blend in."""
+
+
+def lay_frames(timeline: Timeline, *, join_periods: int, held: Flags | None = None) -> Frames:
+    """Step through the output a period at a time, and find the recorded mark for each step.
+
+    A phone is stretched evenly, unless it is a silence or is `held`: then it plays at its own
+    speed and waits in its middle.
+    """
+    speech, starts, ends = timeline.speech, timeline.starts, timeline.ends
+    joins = np.flatnonzero(starts[1:] != ends[:-1]) + 1
+    runs = np.searchsorted(joins, np.arange(len(starts)), side="right")
+    limits = np.array([starts[np.append(0, joins)], ends[np.append(joins, len(ends)) - 1]])
+    table = _walk(
+        speech.marks,
+        speech.voiced,
+        speech.rate,
+        timeline.edges,
+        np.array([starts, ends, runs, *limits[:, runs]]),
+        holds(timeline, held),
+        timeline.melody,
+    )
+    times, centres, before, after, periods, repeats, runs = table.T.copy()
+    gaps = np.diff(times)
+    rise, fall = np.concatenate([gaps[:1], gaps]), np.concatenate([gaps, gaps[-1:]])
+    blend = _blend_joins(runs, periods, join_periods)
+    return Frames(times, rise, fall, centres, before, after, periods, repeats, runs, *blend)
+
+
+def holds(timeline: Timeline, held: Flags | None) -> Floats:
+    """How many samples each stretch waits at its phone's middle."""
+    if not timeline.phones:
+        return np.zeros(len(timeline.starts))
+    waits = timeline.are("silence") if held is None else held | timeline.are("silence")
+    spare = np.maximum(np.diff(timeline.edges) - (timeline.ends - timeline.starts), 0)
+    return np.where(np.repeat(waits, 2), spare, 0.0)
+
+
+@kernel
+def _walk(
+    marks: Indices,
+    voiced: Flags,
+    rate: int,
+    edges: Floats,
+    stretches: Indices,
+    waits: Floats,
+    melody: Melody,
+) -> Indices:
+    table = np.empty((int(edges[-1] * HIGHEST_HZ / rate) + 4, 7), np.int64)
+    time, count, i, point, last_mark, repeats = 0.0, 0, 0, 0, -1, 0
+    while count < len(table):
+        while i < len(waits) - 1 and time >= edges[i + 1]:
+            i += 1
+        start, end, run_end = stretches[0, i], stretches[1, i], stretches[4, i]
+        speed = (end - start) / max(edges[i + 1] - edges[i] - waits[i], 1e-9)
+        position = start + (time - edges[i] - (waits[i] if i % 2 else 0)) * speed
+        mark = _nearest(marks, min(max(position, start), end), stretches[3, i], run_end)
+        before, after, period = _spans(marks, voiced, mark, int(_LONGEST_PERIOD_S * rate))
+        repeats, last_mark = (repeats + 1 if mark == last_mark else 0), mark
+        centre, step = marks[mark], float(after)
+        voicing_ends = mark + 1 < len(marks) and not voiced[mark + 1] and centre + after <= run_end
+        if period and not (voicing_ends and speed >= 1 and waits[i] == 0):
+            while point < len(melody.times) and melody.times[point] < time + period / 2:
+                point += 1
+            after, step = period, _period(melody, point, time + period / 2, period, rate)
+        elif not period and repeats:
+            # Noise that repeats exactly would buzz.
+            scatter = (count * count * 2654435761 >> 7) % (2 * after) - after
+            centre = max(min(centre + scatter, run_end - after), stretches[3, i])
+        row = (int(time + 0.5), centre, before, after, period, repeats, stretches[2, i])
+        for column in range(7):
+            table[count, column] = row[column]
+        count += 1
+        if time >= edges[-1] and count > 1:
+            break
+        time += max(step, rate / HIGHEST_HZ, 1.0)
+    return table[:count]
+
+
+@kernel
+def _nearest(marks: Indices, position: float, run_start: int, run_end: int) -> int:
+    """The mark nearest to a position, inside its run if either neighbour is."""
+    low, high = 0, len(marks) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if marks[middle] <= position else (low, middle)
+    if (marks[low] < run_start) != (marks[high] > run_end):
+        return high if marks[low] < run_start else low
+    return low if position - marks[low] <= marks[high] - position else high
+
+
+@kernel
+def _spans(marks: Indices, voiced: Flags, mark: int, longest: int) -> tuple[int, int, int]:
+    """The distances to a mark's neighbours, and its period: the one to a voiced neighbour."""
+    previous, following = max(mark - 1, 0), min(mark + 1, len(marks) - 1)
+    before = min(marks[mark] - marks[previous], longest)
+    after = min(marks[following] - marks[mark], longest)
+    period = 0
+    if voiced[mark]:
+        period = after if voiced[following] and after else before if voiced[previous] else 0
+    return before or after or longest, after or before or longest, period
+
+
+@kernel
+def _period(melody: Melody, point: int, time: float, recorded: int, rate: int) -> float:
+    """The period wanted at a time just before the given point of the melody."""
+    if len(melody.times) == 0:
+        return min(recorded / melody.factor, rate / LOWEST_HZ)
+    left, right = max(point - 1, 0), min(point, len(melody.times) - 1)
+    share = (time - melody.times[left]) / max(melody.times[right] - melody.times[left], 1e-9)
+    hz = melody.hz[left] + min(max(share, 0.0), 1.0) * (melody.hz[right] - melody.hz[left])
+    return float(rate / max(hz * melody.factor, LOWEST_HZ))
+
+
+@kernel
+def _blend_joins(runs: Indices, periods: Indices, reach: int) -> tuple[Indices, Floats]:
+    """Where voiced runs meet, the share of the other side falls evenly from a half to nothing."""
+    partners, shares = np.zeros(len(runs), np.int64), np.zeros(len(runs))
+    for join in range(1, len(runs)):
+        if runs[join] == runs[join - 1] or not (periods[join] and periods[join - 1]):
+            continue
+        for edge, step in ((join - 1, -1), (join, 1)):
+            for distance in range(reach):
+                k, share = edge + step * distance, (reach - distance) / (2 * reach + 1)
+                if not (0 <= k < len(runs) and runs[k] == runs[edge] and periods[k]):
+                    break
+                if share > shares[k]:
+                    partners[k], shares[k] = edge - step, share
+    return partners, shares
