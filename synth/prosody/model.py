@@ -1,67 +1,84 @@
-"""A speaker's prosody: how it is learnt and stored, and the Target that it gives a sentence."""
+"""A speaker's prosody: how it is learnt, stored and described."""
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Literal, TypeAlias, get_args
+from dataclasses import asdict, dataclass, replace
+from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
-from synth.phones import PHONES, SILENCE
-from synth.prosody.recording import Recording
-from synth.prosody.structure import group_contexts
-from synth.target import Phone, Target
-from synth.text.sentence import Sentence
-from synth.units import Units
+from synth.errors import EscuchaError
+from synth.prosody.durations import Durations, learn_durations
+from synth.prosody.intonation import Intonation, Line, Pattern, TuneModel
+from synth.prosody.intonation_learning import learn_intonation
+from synth.prosody.recording import Recording, spoken_groups
 
-Melody: TypeAlias = Literal["natural", "model", "flat"]
-MELODIES: tuple[Melody, ...] = get_args(Melody)
-_MANNER_MS = {"vowel": 80, "plosive": 85, "fricative": 95, "affricate": 110, "tap": 40, "trill": 90}
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
 class Prosody:
     f0_hz: float
-    phone_ms: float
+    """The speaker's median, from which the semitones of the intonation are counted."""
+    durations: Durations
+    intonation: Intonation
 
     @classmethod
     def built_in(cls, f0_hz: float = 200.0) -> "Prosody":
-        return cls(f0_hz, 78.0)
+        """Durations and tunes from rules, for a speaker of whom nothing else is known."""
+        text = (files("synth.prosody") / "data" / "built-in.json").read_text(encoding="utf-8")
+        return replace(cls.from_json(text), f0_hz=f0_hz)
 
     @classmethod
     def from_json(cls, text: str) -> "Prosody":
-        return cls(**json.loads(text))
+        try:
+            stored = json.loads(text)
+            if stored["version"] != FORMAT_VERSION:
+                raise EscuchaError(
+                    f"The voice's prosody has format {stored['version']}, and this escucha reads "
+                    f"format {FORMAT_VERSION}. Upgrade escucha, or build the voice again."
+                )
+            tunes = {name: _tune(**tune) for name, tune in stored["intonation"]["tunes"].items()}
+            intonation = Intonation(tunes, stored["intonation"]["reset_st"])
+            return cls(float(stored["f0_hz"]), Durations(**stored["durations"]), intonation)
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise EscuchaError(
+                f"The voice's prosody is damaged ({error!r}). Build the voice again."
+            ) from error
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2) + "\n"
 
     def describe(self) -> dict[str, str]:
-        return {"median F0": f"{self.f0_hz:.0f} Hz", "mean phone": f"{self.phone_ms:.0f} ms"}
+        """What is learnt and what is built in."""
+        phones = self.durations.examples
+        rows = {"durations": f"learnt from {phones:,} phones" if phones else "built in"}
+        for name, tune in self.intonation.tunes.items():
+            rows[f"{name} tune"] = _origin(tune)
+        return rows
 
 
 def learn(recordings: Sequence[Recording]) -> Prosody:
-    f0 = np.concatenate([recording.f0_hz for recording in recordings])
-    seconds = np.concatenate([recording.ends_s - recording.starts_s for recording in recordings])
-    return Prosody(float(np.median(f0[f0 > 0])), 1000 * float(seconds.mean()))
+    """Learn whatever the recordings hold enough of. The rest is built in, scaled to the speaker."""
+    voiced = [recording.f0_hz[recording.f0_hz > 0] for recording in recordings]
+    if not sum(map(len, voiced)):
+        raise EscuchaError("The recordings hold no voiced speech to learn from. Check the audio.")
+    median_hz = round(float(np.median(np.concatenate(voiced))), 1)
+    groups = [group for recording in recordings for group in spoken_groups(recording, median_hz)]
+    built_in = Prosody.built_in()
+    durations = learn_durations(groups, built_in.durations)
+    return Prosody(median_hz, durations, learn_intonation(groups, built_in.intonation))
 
 
-def plan(sentence: Sentence, prosody: Prosody) -> Target:
-    phones = [Phone(SILENCE, 100)]
-    for group in sentence.groups:
-        for index, (symbol, at) in enumerate(zip(group.phones, group_contexts(group), strict=True)):
-            manner = PHONES[symbol].manner
-            stretch = (1.15 if at.stressed else 0.92) * (1.35 if at.in_last_syllable else 1)
-            semitones = 1.5 - 4 * index / len(group.phones) + 2 * at.stressed
-            if at.in_last_syllable:
-                semitones += {"yes-no-question": 9, "continuation": 3}.get(group.tune, -3)
-            f0 = ((60.0, prosody.f0_hz * 2 ** (semitones / 12)),) if manner == "vowel" else ()
-            duration = _MANNER_MS.get(manner, 62) * stretch * prosody.phone_ms / 80
-            phones.append(Phone(symbol, duration, f0, context=at))
-        phones.append(Phone(SILENCE, 250))
-    return Target(tuple(phones))
+def _tune(peaks: Any, valleys: Any, patterns: Any, **others: Any) -> TuneModel:
+    local = {place: Pattern(**pattern) for place, pattern in patterns.items()}
+    return TuneModel(Line(**peaks), Line(**valleys), patterns=local, **others)
 
 
-def settle(
-    target: Target, units: Units, sentence: Sentence, prosody: Prosody, melody: Melody = "natural"
-) -> Target:
-    return target
+def _origin(tune: TuneModel) -> str:
+    if not tune.examples:
+        return "built in, scaled to the speaker"
+    missing = [place for place, pattern in tune.patterns.items() if not pattern.examples]
+    patterns = f" (built-in patterns: {', '.join(missing)})" if missing else ""
+    return f"learnt from {tune.examples} groups{patterns}"

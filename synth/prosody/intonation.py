@@ -1,0 +1,106 @@
+"""The intonation model of Garrido et al.: local patterns laid over reference lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.prosody.anchors import Anchor, Place, find_anchors
+from synth.text.sentence import IntonationGroup, Tune
+
+Level: TypeAlias = Literal["V", "M", "P", "P+"]
+Point: TypeAlias = tuple[float, float]
+"""A position among the phones of a group, and semitones from the speaker's median F0."""
+
+# A reset moves a group this far from its tune's own lines at most, or long sentences would drift.
+_RESET_LIMITS_ST = (-1.5, 0.5)
+_EMPHASIS_ST = 3.0
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """y = a·t + b in semitones, where t runs from 0 to 1 over an intonation group."""
+
+    a: float
+    b: float
+
+    def at(self, t: float) -> float:
+        return self.a * t + self.b
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    points: str
+    """Levels at anchors: `V:onset P:post`."""
+    examples: int = 0
+    """How many accent groups it was chosen from; 0 where it is built in."""
+
+    @property
+    def levels(self) -> dict[str, str]:
+        return {anchor: level for level, anchor in (p.split(":") for p in self.points.split())}
+
+
+@dataclass(frozen=True, slots=True)
+class TuneModel:
+    peaks: Line
+    valleys: Line
+    extra_st: float
+    """How far P+ lies above P."""
+    patterns: dict[Place, Pattern]
+    examples: int = 0
+    """How many intonation groups the lines were fitted to; 0 where they are built in."""
+
+    def height(self, level: str, t: float) -> float:
+        peak, valley = self.peaks.at(t), self.valleys.at(t)
+        return {"V": valley, "M": (peak + valley) / 2, "P": peak, "P+": peak + self.extra_st}[level]
+
+
+@dataclass(frozen=True, slots=True)
+class Intonation:
+    tunes: dict[Tune, TuneModel]
+    reset_st: float
+    """The mean rise of the lines from the end of one group to the start of the next."""
+
+
+def contours(
+    groups: Sequence[IntonationGroup], durations: Sequence[Floats], model: Intonation
+) -> list[list[Point]]:
+    """The inflection points of each group of a sentence, given its phones' durations."""
+    result = []
+    previous_end = None
+    for group, lengths in zip(groups, durations, strict=True):
+        tune = model.tunes[group.tune]
+        shift = 0.0
+        if previous_end is not None:
+            shift = previous_end + model.reset_st - tune.height("M", 0)
+            shift = min(max(shift, _RESET_LIMITS_ST[0]), _RESET_LIMITS_ST[1])
+        result.append([(at, st + shift) for at, st in _points(group, lengths, tune)])
+        previous_end = tune.height("M", 1) + shift
+    return result
+
+
+def level_at(pattern: Pattern, anchor: Anchor, positions: dict[Anchor, float]) -> str | None:
+    """A pattern's level at an anchor. A group that starts on its stress starts at mid height."""
+    levels = pattern.levels
+    if anchor == "onset" and "start" in levels and "start" not in positions:
+        return "M"
+    return levels.get(anchor)
+
+
+def _points(group: IntonationGroup, durations: Floats, tune: TuneModel) -> list[Point]:
+    elapsed = np.concatenate([[0], np.cumsum(durations)]) / durations.sum()
+    indices = np.arange(len(elapsed))
+    points: dict[float, float] = {}
+    for accent in find_anchors(group):
+        emphasis = group.words[accent.word].style.emphasis
+        for anchor, position in accent.positions.items():
+            level = level_at(tune.patterns[accent.place], anchor, accent.positions)
+            lift = 0.0
+            if emphasis and anchor == "stress":
+                level, lift = "P", emphasis * _EMPHASIS_ST
+            if level:
+                t = float(np.interp(position, indices, elapsed))
+                points[position] = tune.height(level, t) + lift
+    return sorted(points.items()) or [(0.0, tune.height("M", 0.5))]

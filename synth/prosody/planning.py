@@ -1,0 +1,70 @@
+"""From an analysed sentence to a Target."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.phones import SILENCE
+from synth.prosody.durations import phone_durations
+from synth.prosody.intonation import Point, contours
+from synth.prosody.model import Prosody
+from synth.prosody.structure import group_contexts
+from synth.target import Phone, Target
+from synth.text.sentence import IntonationGroup, Sentence, Style
+
+_LEAD_MS = 100.0
+"""Silence before a sentence. It is taken from the pause after one, so that the two add up."""
+_SHORTEST_PHONE_MS = 20.0
+_EMPHASIS_STRETCH = 0.2
+_EMPHASIS_DB = 3.0
+
+
+def plan(sentence: Sentence, prosody: Prosody) -> Target:
+    """The phones of a sentence, with their durations and F0, between two silences."""
+    durations = [_durations(group, prosody) for group in sentence.groups]
+    points = contours(sentence.groups, durations, prosody.intonation)
+    phones = [Phone(SILENCE, _LEAD_MS + sentence.lead_ms)]
+    for group, lengths, contour in zip(sentence.groups, durations, points, strict=True):
+        phones += _phones(group, lengths, contour, prosody.f0_hz)
+        pause = (
+            prosody.durations.pause_ms[group.pause] if group.pause_ms is None else group.pause_ms
+        )
+        if group is sentence.groups[-1]:
+            pause = max(pause - _LEAD_MS, _SHORTEST_PHONE_MS)
+        if pause:
+            phones.append(Phone(SILENCE, float(pause)))
+    return Target(tuple(phones))
+
+
+def phone_styles(group: IntonationGroup) -> list[Style]:
+    return [word.style for word in group.words for _ in word.phones]
+
+
+def _durations(group: IntonationGroup, prosody: Prosody) -> Floats:
+    stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
+    return np.maximum(phone_durations(group, prosody.durations), _SHORTEST_PHONE_MS) * stretch
+
+
+def _phones(
+    group: IntonationGroup, durations: Floats, contour: list[Point], median_hz: float
+) -> Iterator[Phone]:
+    styles = phone_styles(group)
+    f0: list[list[tuple[float, float]]] = [[] for _ in styles]
+    for position, semitones in _held(contour, styles):
+        index = min(int(position), len(styles) - 1)
+        hz = median_hz * styles[index].pitch * 2 ** (semitones / 12)
+        f0[index].append((round(100.0 * (position - index), 1), round(hz, 1)))
+    for symbol, duration, points, style, context in zip(
+        group.phones, durations.tolist(), f0, styles, group_contexts(group), strict=True
+    ):
+        gain_db = style.gain_db + _EMPHASIS_DB * style.emphasis
+        yield Phone(symbol, round(duration, 1), tuple(points), gain_db, context)
+
+
+def _held(contour: list[Point], styles: list[Style]) -> list[Point]:
+    """Add points at the group's edges, so that no neighbour bends it, and at changes of pitch."""
+    changes = [at for at in range(1, len(styles)) if styles[at].pitch != styles[at - 1].pitch]
+    extra = [0.0, len(styles), *(at + side for at in changes for side in (-0.5, 0.5))]
+    heights = np.interp(extra, *np.array(contour).T)
+    return sorted((dict(zip(extra, heights.tolist(), strict=True)) | dict(contour)).items())
