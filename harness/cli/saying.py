@@ -1,0 +1,111 @@
+"""What `say` does with each kind of input and output."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+import soundfile
+
+from harness.sheets import read_sheet
+from synth.audio import Audio
+from synth.errors import EscuchaError
+from synth.files import write_whole
+from synth.methods import Options
+from synth.pho import read_pho_file, write_pho
+from synth.pipeline import Settings, Utterance, ensure_voice, utter_target, utter_text
+from synth.progress import track
+from synth.target import Target
+
+_FORMATS = {".wav": "WAV", ".flac": "FLAC"}
+_SENTENCES_WITHOUT_BAR = 50
+# What no common file system refuses, and what cannot lead out of the folder.
+_FILE_NAME = re.compile(r'[^\\/:*?"<>|\x00-\x1f]{1,200}')
+
+
+def named_values(pairs: Iterable[str]) -> dict[str, str]:
+    values = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise EscuchaError(f"--option takes NAME=VALUE, as in order=12, not '{pair}'.")
+        values[name.strip().replace("-", "_")] = value.strip()
+    return values
+
+
+@dataclass(frozen=True)
+class Speaker:
+    settings: Settings
+    options: Options
+    symbols: str | None
+    plot: Path | None
+
+    def say_text(self, text: str, output: Path) -> None:
+        self._write(_with_bar_if_long(utter_text(text, self.settings)), output, self.symbols)
+
+    def say_pho(self, path: Path, output: Path) -> None:
+        target = read_pho_file(path, self.symbols)
+        self._write(utter_target(target, self.settings), output, self.symbols)
+
+    def say_batch(self, table: Path, folder: Path) -> None:
+        rows = _batch_rows(table)
+        ensure_voice(self.settings.voice)
+        for line, name, text in track(rows, "Speaking"):
+            try:
+                self._write(utter_text(text, self.settings), folder / f"{name}.wav", None)
+            except EscuchaError as error:
+                raise EscuchaError(f"{table}, line {line}: {error}") from error
+
+    def _write(self, utterances: Iterable[Utterance], output: Path, symbols: str | None) -> None:
+        suffix = output.suffix.lower()
+        if suffix not in (*_FORMATS, ".pho"):
+            raise EscuchaError(f"Cannot write {output}. End its name in .wav, .flac or .pho.")
+        if self.plot:
+            from synth.plot import drawable, plot_speech  # matplotlib is slow to import.
+
+            utterances = drawable(utterances)
+            plot_speech(self.plot, utterances, list(self._render(utterances)))
+        if suffix == ".pho":
+            write_whole(output, write_pho(Target.joined(u.target for u in utterances), symbols))
+        else:
+            _stream(self._render(utterances), output, _FORMATS[suffix])
+
+    def _render(self, utterances: Iterable[Utterance]) -> Iterator[Audio]:
+        return (each.render(self.settings.method, self.options) for each in utterances)
+
+
+def _stream(parts: Iterator[Audio], path: Path, file_format: str) -> None:
+    """Write each part as it comes, so that a long text takes no more memory than a short one."""
+    first = next(parts)
+    file = io.BytesIO()
+    with soundfile.SoundFile(file, "w", first.rate, 1, "PCM_16", format=file_format) as sound:
+        for part in chain([first], parts):
+            sound.write(part.samples)
+    write_whole(path, file.getvalue())
+
+
+def _with_bar_if_long(utterances: Iterator[Utterance]) -> Iterator[Utterance]:
+    yield from islice(utterances, _SENTENCES_WITHOUT_BAR)
+    if following := next(utterances, None):
+        yield from track(chain([following], utterances), "Speaking")
+
+
+def _batch_rows(table: Path) -> list[tuple[int, str, str]]:
+    """The line, id and text of each row, all checked before any is spoken."""
+    sheet = read_sheet(table, expect=("id", "text"))
+    if not sheet.rows or not {"id", "text"} <= sheet.records()[0].keys():
+        raise EscuchaError(f"{table} needs the columns id and text, and a row for each file.")
+    rows, seen = [], set()
+    for line, row in zip(sheet.lines, sheet.records(), strict=True):
+        name, where = row["id"], f"{table}, line {line}"
+        if not _FILE_NAME.fullmatch(name):
+            raise EscuchaError(f"{where}: the id '{name}' cannot name a file. Use a plainer one.")
+        if name.casefold() in seen:
+            raise EscuchaError(f"{where}: the id '{name}' is used twice. Change one.")
+        if not row["text"]:
+            raise EscuchaError(f"{where}: the text is empty. Fill it in, or remove the row.")
+        seen.add(name.casefold())
+        rows.append((line, name, row["text"]))
+    return rows

@@ -1,0 +1,110 @@
+"""The stages from text to sound, in one place.
+
+    text ─ analyse ─ plan ─ select ─ settle ─ scale ─► Target, Units ─ method ─► Audio
+
+Long input passes through a sentence at a time. Everything here is deterministic, and safe to call
+from threads and processes.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from synth import prosody
+from synth.audio import Audio
+from synth.errors import EscuchaError
+from synth.methods import METHODS, Options
+from synth.pho import write_pho
+from synth.selection.inventories import whole_words
+from synth.selection.selector import selector
+from synth.settings import Settings, configure
+from synth.target import Target
+from synth.text import Sentence, Word, iter_sentences
+from synth.units import Units
+from synth.voice.library import ensure_voice, load_voice, voice_credit, voice_identity
+
+__all__ = [
+    "Settings",
+    "Utterance",
+    "configure",
+    "ensure_voice",
+    "render",
+    "select_units",
+    "speak",
+    "text_to_pho",
+    "text_to_target",
+    "utter_target",
+    "utter_text",
+    "voice_credit",
+    "voice_identity",
+]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """A sentence or a stretch of a Target, ready for any method."""
+
+    target: Target
+    units: Units
+    sentence: Sentence | None = None
+
+    def render(self, method: str, options: Options | None = None) -> Audio:
+        return METHODS[method].render(self.units, self.target, options)
+
+
+def speak(text: str, *, method: str = "td-psola", **options: Any) -> Audio:
+    """Say a Spanish text. The options are the fields of `Settings` and those of the method."""
+    settings, method_options = configure({"method": method, **options})
+    return joined(each.render(method, method_options) for each in utter_text(text, settings))
+
+
+def utter_text(text: str, settings: Settings) -> Iterator[Utterance]:
+    voice = load_voice(settings.voice)
+    dialect = settings.dialect or voice.manifest.dialect
+    for sentence in iter_sentences(text, dialect=dialect, pronunciations=settings.pronunciations):
+        planned = prosody.plan(sentence, voice.prosody)
+        units = select_units(planned, settings, sentence.words)
+        settled = prosody.settle(planned, units, sentence, voice.prosody, settings.melody)
+        yield Utterance(settled.scaled(pitch=settings.pitch, rate=settings.rate), units, sentence)
+
+
+def utter_target(target: Target, settings: Settings) -> Iterator[Utterance]:
+    """The second way in, from phones. Durations and F0 are as written, times `rate` and `pitch`."""
+    for piece in target.pieces():
+        scaled = piece.scaled(pitch=settings.pitch, rate=settings.rate)
+        yield Utterance(scaled, select_units(piece, settings))
+
+
+def select_units(target: Target, settings: Settings, words: Sequence[Word] = ()) -> Units:
+    """The units for a Target. An inventory of whole words also needs the words that it says."""
+    voice = load_voice(settings.voice)
+    inventory = settings.inventory or voice.manifest.inventory
+    if inventory != "word":
+        search = selector(voice, settings.weights, diphones_only=inventory == "diphone")
+        rows = search.select(target)
+        return Units(voice.speech, voice.halves["start"][rows], voice.halves["end"][rows])
+    if not words:
+        raise EscuchaError("Whole words need text, not phones. Use `--inventory full`.")
+    return Units(voice.speech, *whole_words(voice, words, target))
+
+
+def render(target: Target, settings: Settings, options: Options | None = None) -> Audio:
+    """Say a Target with the method of the settings."""
+    return joined(each.render(settings.method, options) for each in utter_target(target, settings))
+
+
+def text_to_target(text: str, settings: Settings) -> Target:
+    """The Target that `speak` would render, with `pitch` and `rate` applied."""
+    return Target.joined(each.target for each in utter_text(text, settings))
+
+
+def text_to_pho(text: str, settings: Settings, symbols: str | None = None) -> str:
+    """That Target as `.pho` text, in the symbols of a named MBROLA voice or else in our own."""
+    return write_pho(text_to_target(text, settings), symbols)
+
+
+def joined(parts: Iterable[Audio]) -> Audio:
+    first, *rest = parts
+    return Audio(np.concatenate([part.samples for part in (first, *rest)]), first.rate)

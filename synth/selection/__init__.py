@@ -1,0 +1,1 @@
+"""Choosing the recorded units from which a Target is made."""

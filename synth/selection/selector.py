@@ -1,0 +1,105 @@
+"""From a Target to the Units of a voice."""
+
+import logging
+from functools import lru_cache
+
+import numpy as np
+
+from synth.arrays import Indices
+from synth.errors import EscuchaError
+from synth.phones import PHONES, SILENCE
+from synth.selection.costs import cost_tables, edge_features, flaws
+from synth.selection.inventories import diphone_inventory
+from synth.selection.search import CANDIDATE, cheapest_path
+from synth.selection.weights import Weights
+from synth.target import Target
+from synth.voice.halves import Halves, context_bits
+from synth.voice.kinship import NUMBERS, SYMBOLS, stand_ins
+from synth.voice.store import Voice
+
+_log = logging.getLogger(__name__)
+# Larger than any sum of the other costs: a diphone voice uses the right diphone if it has it.
+_OVERRIDING = 1000
+
+
+class Selector:
+    """A voice's units, arranged for the search."""
+
+    def __init__(self, voice: Voice, weights: Weights, *, diphones_only: bool) -> None:
+        halves, flaw = voice.halves, flaws(voice.halves)
+        rows = diphone_inventory(halves, flaw) if diphones_only else np.arange(len(halves))
+        group = 2 * halves["phone"][rows].astype(int) + halves["second"][rows]
+        self._rows = rows[np.argsort(group, kind="stable")]
+        self._groups = np.searchsorted(np.sort(group), np.arange(2 * len(PHONES) + 1))
+        self._candidates = _candidates(halves, self._rows)
+        self._candidates["flaw"] = flaw[self._rows]
+        self._heads = edge_features(halves["head"][self._rows])
+        self._tails = edge_features(halves["tail"][self._rows])
+
+        self._name = voice.manifest.name
+        sizes = np.diff(self._groups).reshape(-1, 2)
+        self._recorded = {SYMBOLS[phone] for phone in np.flatnonzero(sizes.all(axis=1))}
+        self._checked = set(self._recorded)
+        self._tables = cost_tables(weights, self._recorded)
+        self._unlabelled_tables = cost_tables(
+            weights.model_copy(update={"stress_weight": 0}), self._recorded
+        )
+        for tables in (self._tables, self._unlabelled_tables) if diphones_only else ():
+            tables["near"] += _OVERRIDING * (1 - np.eye(len(PHONES)))
+            tables["stand_in"] += _OVERRIDING * (1 - np.eye(len(PHONES))[:, None]) / 2
+
+    def select(self, target: Target) -> Indices:
+        """Two rows of the voice's halves for each phone."""
+        for symbol in sorted({phone.symbol for phone in target.phones} - self._checked):
+            self._announce_substitute(symbol)
+        wanted = _wanted(target)
+        # Another program's .pho says nothing of stress, which is not to say that there is none.
+        tables = self._tables if wanted["context"].any() else self._unlabelled_tables
+        return self._rows[
+            cheapest_path(wanted, self._candidates, self._groups, self._heads, self._tails, tables)
+        ]
+
+    def _announce_substitute(self, symbol: str) -> None:
+        options = stand_ins(symbol, self._recorded)
+        if not options:
+            raise EscuchaError(
+                f"The voice '{self._name}' has no '{symbol}' and nothing like it. "
+                "Use another voice, or build this one from more speech."
+            )
+        if options[0].kind != "allophone":
+            given = "+".join(dict.fromkeys(options[0].halves))
+            _log.warning(f"The voice '{self._name}' has no '{symbol}', so it says '{given}'.")
+        self._checked.add(symbol)
+
+
+@lru_cache(maxsize=16)
+def selector(voice: Voice, weights: Weights, *, diphones_only: bool) -> Selector:
+    return Selector(voice, weights, diphones_only=diphones_only)
+
+
+def _candidates(halves: Halves, rows: Indices) -> Halves:
+    candidates = np.zeros(len(rows), CANDIDATE)
+    for name in ("phone", "near", "far", "context", "semitones"):
+        candidates[name] = halves[name][rows]
+    candidates["log_ms"] = np.log(halves["phone_ms"][rows] + 1)
+    places = np.full(len(halves) + 1, -1)
+    places[rows] = np.arange(len(rows))
+    carries_on = np.append(np.diff(halves["recording"]) == 0, False)
+    candidates["successor"] = np.where(carries_on[rows], places[rows + 1], -1)
+    return candidates
+
+
+def _wanted(target: Target) -> Halves:
+    phones = target.phones
+    numbers = np.array([NUMBERS[SILENCE], *(NUMBERS[p.symbol] for p in phones), NUMBERS[SILENCE]])
+    lengths = np.array([phone.duration_ms for phone in phones], dtype=float)
+    wanted = np.zeros((len(phones), 2), CANDIDATE)
+    wanted["phone"] = numbers[1:-1, None]
+    wanted["near"][:, 0] = wanted["far"][:, 1] = numbers[:-2]
+    wanted["near"][:, 1] = wanted["far"][:, 0] = numbers[2:]
+    wanted["context"] = np.array([context_bits(phone.context) for phone in phones])[:, None]
+    wanted["log_ms"] = np.log(lengths + 1)[:, None]
+    times_ms, f0_hz = target.contour()
+    middles = np.cumsum(lengths)[:, None] - lengths[:, None] * [0.75, 0.25]
+    wanted["semitones"] = 12 * np.log2(np.interp(middles, times_ms, f0_hz)) if f0_hz else np.nan
+    return wanted.ravel()

@@ -1,0 +1,76 @@
+"""What can be chosen about synthesis, whatever the method. Checking it loads no voice."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+from annotated_types import Ge, Gt, Le, Lt
+from pydantic import BaseModel, Field, ValidationError, field_validator
+
+from synth.errors import EscuchaError, suggest
+from synth.methods import METHODS, Options
+from synth.phones import Dialect
+from synth.prosody import Melody
+from synth.selection.weights import Weights
+from synth.voice.manifest import Inventory
+from synth.voice.named.catalogue import DEFAULT_VOICE
+
+Model = TypeVar("Model", bound=BaseModel)
+Factor = Annotated[float, Field(ge=0.25, le=4)]
+_BOUNDS = {
+    Ge: "at least {0.ge:g}",
+    Gt: "above {0.gt:g}",
+    Le: "at most {0.le:g}",
+    Lt: "under {0.lt:g}",
+}
+
+
+class Settings(Weights):
+    method: str = Field(default="td-psola", description="The waveform method.")
+    voice: str = Field(default=DEFAULT_VOICE, description="A voice's name or folder.")
+    pitch: Factor = Field(default=1, description="Multiplies F0.")
+    rate: Factor = Field(default=1, description="Multiplies speed, so 2 halves the duration.")
+    dialect: Dialect | None = Field(default=None, description="By default, the voice's own.")
+    melody: Melody = Field(
+        default="natural",
+        description="natural: the units' own where it is close; model: imposed; flat: none.",
+    )
+    inventory: Inventory | None = Field(
+        default=None, description="full, diphone or word. By default, the voice's own."
+    )
+    pronunciations: dict[str, str] = Field(default={}, description="How to say certain words.")
+
+    @field_validator("method")
+    @classmethod
+    def _known_method(cls, method: str) -> str:
+        if method not in METHODS:
+            raise ValueError(f"There is no method '{method}'. {suggest(method, METHODS)}")
+        return method
+
+    @property
+    def weights(self) -> Weights:
+        return Weights(**{name: getattr(self, name) for name in Weights.model_fields})
+
+
+def configure(given: Mapping[str, Any]) -> tuple[Settings, Options]:
+    """Split a flat mapping into the common settings and the options of its method."""
+    settings = _checked(Settings, {k: v for k, v in given.items() if k in Settings.model_fields})
+    model = METHODS[settings.method].options
+    known = [*model.model_fields, *Settings.model_fields]
+    for name in given:
+        if name not in known:
+            raise EscuchaError(f"{settings.method} has no option '{name}'. {suggest(name, known)}")
+    return settings, _checked(model, {k: v for k, v in given.items() if k in model.model_fields})
+
+
+def _checked(model: type[Model], given: Mapping[str, Any]) -> Model:
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        if problem["type"] == "value_error":
+            raise EscuchaError(str(problem["ctx"]["error"])) from error
+        name = str(problem["loc"][0])
+        limits = model.model_fields[name].metadata
+        bounds = " and ".join(_BOUNDS[type(b)].format(b) for b in limits if type(b) in _BOUNDS)
+        remedy = f"It must be a number {bounds}" if bounds else problem["msg"]
+        raise EscuchaError(f"{name} cannot be {given[name]}. {remedy}.") from error

@@ -1,0 +1,56 @@
+"""Which phones and diphones a set of recordings holds, and which it lacks."""
+
+from collections.abc import Collection, Mapping, Sequence
+from importlib.resources import files
+
+from synth.errors import EscuchaError
+from synth.phones import PHONES, Dialect
+from synth.voice.kinship import stand_ins
+from synth.voice.labels import Labels
+
+_REASONS_SHOWN = 10
+_NOT_SAID: dict[Dialect, set[str]] = {"es-419": {"S", "L", "T"}, "es-ES": {"S", "L"}}
+
+
+def phones_of(dialect: Dialect) -> list[str]:
+    """The phones that native words are transcribed with."""
+    return [symbol for symbol in PHONES if symbol not in _NOT_SAID[dialect]]
+
+
+def diphone_name(left: str, right: str) -> str:
+    return f"{left}-{right}"
+
+
+def spanish_diphones(dialect: Dialect) -> list[str]:
+    lines = (files("synth.voice") / "diphones.tsv").read_text(encoding="utf-8").splitlines()
+    rows = [line.split("\t") for line in lines if not line.startswith("#")]
+    return sorted(
+        diphone_name(left, right)
+        for lefts, rights in rows
+        for left in lefts.split()
+        for right in rights.split()
+        if _NOT_SAID[dialect].isdisjoint((left, right))
+    )
+
+
+def unsayable(recorded: Collection[str]) -> list[str]:
+    """The phones for which there is not even a substitute."""
+    return [symbol for symbol in PHONES if not stand_ins(symbol, recorded)]
+
+
+def check_phones(
+    labels: Sequence[Labels], dropped: Mapping[str, str], *, whole_words: bool
+) -> None:
+    """Refuse a corpus that is too small to say Spanish, or, for whole words, to say anything."""
+    missing = unsayable({symbol for each in labels for symbol in each.symbols})
+    if labels and (whole_words or not missing):
+        return
+    reasons = [f"\n  {name}: {reason}" for name, reason in dropped.items()][:_REASONS_SHOWN]
+    left_out = f"\nLeft out ({len(dropped)}):{''.join(reasons)}" if dropped else ""
+    if not labels:
+        raise EscuchaError(f"None of the recordings can be used.{left_out}")
+    raise EscuchaError(
+        f"There is too little speech for a voice: it lacks the phones {' '.join(missing)} (SAMPA). "
+        "Record more (`escucha voice script` picks sentences), or keep to the recorded words "
+        f"with `--inventory word`.{left_out}"
+    )

@@ -1,0 +1,61 @@
+"""`voice.json`: what a voice is, and what it was made from. Reading it loads no array."""
+
+import json
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from synth.errors import EscuchaError
+from synth.files import read_text
+from synth.phones import Dialect
+
+Inventory: TypeAlias = Literal["full", "diphone", "word"]
+FORMAT = 1
+MANIFEST_FILE = "voice.json"
+LOWEST_RATE, HIGHEST_RATE = 8000, 48000
+
+
+class Source(BaseModel):
+    """One recording in a voice."""
+
+    name: str
+    text: str
+    start: int
+    """Its first sample in the voice's speech."""
+    f0_frames: int
+    labelled_by: Literal["aligner", "textgrid"]
+
+
+class Manifest(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    format: int
+    name: str
+    identity: str
+    """A hash of everything that decides how the voice sounds."""
+    credit: str
+    dialect: Dialect
+    inventory: Inventory
+    rate: int = Field(ge=LOWEST_RATE, le=HIGHEST_RATE)
+    f0_step_s: float
+    recordings: tuple[Source, ...]
+    dropped: dict[str, str]
+    """Why each recording that was left out could not be used."""
+    vocabulary: tuple[str, ...]
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
+    if not path.is_file():
+        raise EscuchaError(
+            f"{folder} is not a voice: it has no {MANIFEST_FILE}. "
+            "Make one from recordings with `escucha voice build`."
+        )
+    try:
+        stored = json.loads(read_text(path))
+        if stored["format"] > FORMAT:
+            raise EscuchaError(f"The voice in {folder} needs a newer escucha. Upgrade it.")
+        return Manifest.model_validate(stored)
+    except (ValidationError, ValueError, LookupError, TypeError) as error:
+        raise EscuchaError(f"{path} is damaged. Delete the voice and build it again.") from error
