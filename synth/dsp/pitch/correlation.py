@@ -1,112 +1,29 @@
-"""Period candidates from normalised cross-correlation, and the best path through them.
-
-The plan is that of RAPT (Talkin, 1995): a few peaks per frame, then a Viterbi search with one
-more state for unvoiced sound.
-"""
-
-from dataclasses import dataclass
+"""Pitch in the manner of RAPT (Talkin, 1995), with marks on the peaks of the wave."""
 
 import numpy as np
 
-from synth.arrays import Floats, Indices
-from synth.dsp.compiled import kernel
-from synth.dsp.windows import dot
+from synth.audio import Audio
+from synth.dsp.filters import low_pass
+from synth.dsp.pitch.candidates import best_path, correlate
+from synth.dsp.pitch.closures import pick_marks
+from synth.dsp.pitch.polarity import skewness, upright
+from synth.dsp.pitch.track import RATE, Pitch, frame_powers, marked, prepared
 
-RATE = 8000
-STEP_S = 0.005
-HOP = round(RATE * STEP_S)
-_KEPT = 6
-
-
-@dataclass(frozen=True, eq=False)
-class Candidates:
-    """A row per frame. Unused places have a correlation of -1."""
-
-    f0_hz: Floats
-    correlation: Floats
+_WINDOW_MS, _BAND_HZ = 7.5, 2000.0
+_LAG_WEIGHT, _JUMP, _SWITCH = 0.3, 2.0, 0.8
+# RAPT adds a constant to the energies that normalise a correlation, which damps quiet frames.
+# Ours is relative to the loudest frame, so that the recording level does not matter.
+_DAMPING = 1e-3
+_VOICING_BIAS = 0.0
 
 
-def correlate(
-    signal: Floats, range_hz: tuple[float, float], *, window_ms: float, window_periods: float
-) -> Candidates:
-    """The highest peaks of each frame. A window is the longer of the two lengths given."""
-    lags = np.arange(max(2, int(RATE / range_hz[1]) - 1), int(RATE / range_hz[0]) + 3)
-    widths = np.maximum(window_ms * RATE / 1000, window_periods * lags).astype(np.int64)
-    margin = int(lags[-1] + widths[-1])
-    padded = np.pad(signal.astype(np.float32), margin)
-    return Candidates(*_peaks(padded, margin, len(signal) // HOP + 1, lags, widths))
-
-
-@kernel
-def _peaks(
-    signal: Floats, margin: int, frames: int, lags: Indices, widths: Indices
-) -> tuple[Floats, Floats]:
-    f0_hz = np.full((frames, _KEPT), RATE / lags[-1], np.float32)
-    heights = np.full((frames, _KEPT), -1, np.float32)
-    curve, energy = np.zeros(len(lags)), np.zeros(margin + 3)
-    for frame in range(frames):
-        around = signal[frame * HOP + margin - margin // 2 - 1 :]
-        for i in range(margin + 2):
-            energy[i + 1] = energy[i] + around[i] * around[i]
-        for i in range(len(lags)):
-            # The two windows lie either side of the frame's time, so no lag is early or late.
-            early, width = margin // 2 + 1 - (lags[i] + widths[i]) // 2, widths[i]
-            late = early + lags[i]
-            power = (energy[early + width] - energy[early]) * (energy[late + width] - energy[late])
-            curve[i] = dot(around[early : early + width], around[late:]) / np.sqrt(power + 1e-20)
-        _keep_highest(curve, lags[0], f0_hz[frame], heights[frame])
-    return f0_hz, heights
-
-
-@kernel
-def _keep_highest(curve: Floats, first_lag: int, f0_hz: Floats, heights: Floats) -> None:
-    for i in range(1, len(curve) - 1):
-        before, peak, after = curve[i - 1], curve[i], curve[i + 1]
-        if peak <= 0 or peak <= before or peak < after:
-            continue
-        shift = 0.5 * (before - after) / (before - 2 * peak + after)
-        height, lowest = min(1.0, peak - 0.25 * (before - after) * shift), 0
-        for place in range(_KEPT):
-            if heights[place] < heights[lowest]:
-                lowest = place
-        # A high voice has more multiples of its period than places: the short lags stay.
-        if height > heights[lowest] + 0.05:
-            f0_hz[lowest], heights[lowest] = RATE / (first_lag + i + shift), height
-
-
-def best_path(
-    candidates: Candidates, costs: Floats, unvoiced_costs: Floats, *, jump: float, switch: float
-) -> Floats:
-    """F0 per frame, or 0. `jump` is the cost of an octave, `switch` of a change of voicing."""
-    local = np.column_stack([np.where(candidates.correlation < 0, 1e3, costs), unvoiced_costs])
-    states = _viterbi(np.log2(candidates.f0_hz), local.astype(np.float32), jump, switch)
-    choices = np.pad(candidates.f0_hz, ((0, 0), (0, 1)))
-    return choices[np.arange(len(states)), states].astype(np.float64)
-
-
-@kernel
-def _viterbi(octaves: Floats, local: Floats, jump: float, switch: float) -> Indices:
-    frames = len(local)
-    came_from = np.zeros((frames, _KEPT + 1), np.int8)
-    total, previous = np.zeros(_KEPT + 1), np.zeros(_KEPT + 1)
-    for frame in range(frames):
-        total, previous = previous, total
-        for state in range(_KEPT + 1):
-            best = np.inf
-            for before in range(_KEPT + 1):
-                cost = previous[before]
-                if state < _KEPT and before < _KEPT:
-                    cost += jump * abs(octaves[frame, state] - octaves[max(frame - 1, 0), before])
-                elif state != before:
-                    cost += switch
-                if cost < best:
-                    best, came_from[frame, state] = cost, before
-            total[state] = best + local[frame, state]
-    states, last = np.zeros(frames, np.int64), 0
-    for state in range(_KEPT + 1):
-        if total[state] < total[last]:
-            last = state
-    for frame in range(frames - 1, -1, -1):
-        states[frame] = last
-        last = came_from[frame, last]
-    return states
+def analyse(audio: Audio, range_hz: tuple[float, float]) -> Pitch:
+    signal = low_pass(prepared(audio), _BAND_HZ, RATE)
+    found = correlate(signal, range_hz, window_ms=_WINDOW_MS, window_periods=1.0)
+    power = frame_powers(signal)
+    heights = found.correlation * (power / (power + _DAMPING * power.max() + 1e-10))[:, None]
+    costs = 1 - heights * (1 - _LAG_WEIGHT * range_hz[0] / found.f0_hz)
+    unvoiced = np.maximum(heights.max(axis=1), 0) + _VOICING_BIAS
+    f0_hz = best_path(found, costs, unvoiced, jump=_JUMP, switch=_SWITCH)
+    peaks = upright(signal, skewness(signal, f0_hz))
+    return Pitch(f0_hz, marked(audio, pick_marks(signal, peaks, f0_hz)))
