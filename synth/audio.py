@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from synth.arrays import Floats
+from synth.arrays import Floats, Indices
 from synth.errors import EscuchaError
 from synth.files import write_whole
 
@@ -41,11 +41,15 @@ class Audio:
             return self
         return Audio(soxr.resample(self.samples, self.rate, rate), rate)
 
+    def pcm(self) -> Indices:
+        """The samples as 16-bit integers."""
+        steps = np.clip(np.rint(self.samples * _FULL_SCALE), -_FULL_SCALE, _FULL_SCALE - 1)
+        return steps.astype(np.int16)
+
     def wav(self) -> bytes:
         """A 16-bit WAV file that holds the samples and nothing else."""
-        pcm = np.clip(np.rint(self.samples * _FULL_SCALE), -_FULL_SCALE, _FULL_SCALE - 1)
         file = io.BytesIO()
-        soundfile.write(file, pcm.astype(np.int16), self.rate, format="WAV", subtype="PCM_16")
+        soundfile.write(file, self.pcm(), self.rate, format="WAV", subtype="PCM_16")
         return file.getvalue()
 
     def save(self, path: str | PathLike[str]) -> None:

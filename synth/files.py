@@ -4,7 +4,10 @@ import codecs
 import os
 import secrets
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from synth.errors import EscuchaError
 
@@ -39,13 +42,15 @@ def read_text(path: Path, *, limit_mb: float = 100) -> str:
     return decode_text(read_bytes(path, limit_mb=limit_mb))
 
 
-def write_whole(path: Path, content: bytes | str) -> None:
-    """Write a file and its folders, so that an interruption leaves the old content or none."""
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """A file to write, with its folders. An interruption leaves the old content or none."""
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_bytes(content.encode() if isinstance(content, str) else content)
+            with partial.open("w+b") as file:
+                yield file
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
@@ -53,6 +58,11 @@ def write_whole(path: Path, content: bytes | str) -> None:
         raise EscuchaError(
             f"Cannot write {path}: {error.strerror}. Choose a folder that you can write to."
         ) from error
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    with whole_file(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
 
 
 def _encoding(data: bytes) -> str:
