@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from synth.phones import PHONES
-from synth.prosody.accents import accent_groups
-from synth.prosody.structure import SpokenSyllable, spoken_syllables
+from synth.text.accents import accent_groups
+from synth.text.resyllabification import SpokenSyllable, spoken_syllables
 from synth.text.sentence import IntonationGroup
 
 Anchor: TypeAlias = Literal["start", "onset", "stress", "post", "end"]

@@ -9,7 +9,7 @@ import numpy as np
 from synth.arrays import Floats, Indices
 from synth.phones import PHONES, SILENCE
 from synth.prosody.recording import SpokenGroup
-from synth.prosody.structure import SpokenSyllable, spoken_syllables
+from synth.text.resyllabification import SpokenSyllable, spoken_syllables
 from synth.text.sentence import IntonationGroup, Pause
 from synth.text.syllables import VOWELS
 

@@ -6,8 +6,8 @@ from itertools import accumulate
 from typing import Literal, TypeAlias
 
 from synth.phones import SILENCE
-from synth.prosody.accents import accent_groups
 from synth.target import Target
+from synth.text.accents import accent_groups
 from synth.text.phrasing import tonic_groups
 from synth.text.sentence import IntonationGroup, Sentence
 

@@ -1,17 +1,34 @@
 """The stages of text analysis, in order."""
 
-import re
-import unicodedata
+import logging
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from itertools import chain
+from typing import get_args
 
-from synth.errors import EscuchaError
+from synth.errors import EscuchaError, suggest
 from synth.phones import Dialect
-from synth.text.connected import connect
-from synth.text.numbers import LONGEST_NUMBER, cardinal, digits
-from synth.text.sentence import IntonationGroup, Kind, Sentence, Word
-from synth.text.spelling import read_spelling
-from synth.text.tables import mapping, word_class
+from synth.text.cleaning import name_skipped
+from synth.text.document import Document, Token
+from synth.text.markup import read_document
+from synth.text.pronunciations import Pronunciations
+from synth.text.sentence import Sentence
+from synth.text.sentences import split_sentences
+from synth.text.tokens import tokenise
+from synth.text.tunes import intonation_groups
+from synth.text.words import phrases
+
+logger = logging.getLogger(__name__)
+
+
+class NothingToSayError(EscuchaError):
+    """The text has no word that can be read."""
+
+    def __init__(self, skipped: str = "") -> None:
+        super().__init__(skipped)
+        self.skipped = skipped
+
+    def __str__(self) -> str:
+        return f"There is nothing to say. {self.skipped}Give Spanish words or numbers."
 
 
 def analyse(
@@ -21,7 +38,10 @@ def analyse(
     pronunciations: Mapping[str, str] | None = None,
     markup: str = "auto",
 ) -> tuple[Sentence, ...]:
-    """The sentences of a text, ready to be said."""
+    """The sentences of plain text, HTML or SSML, ready to be said.
+
+    `pronunciations` maps a word to a respelling (`guasap`) or to IPA between slashes.
+    """
     return tuple(
         iter_sentences(text, dialect=dialect, pronunciations=pronunciations, markup=markup)
     )
@@ -34,42 +54,30 @@ def iter_sentences(
     pronunciations: Mapping[str, str] | None = None,
     markup: str = "auto",
 ) -> Iterator[Sentence]:
-    """The same, one at a time."""
-    said = False
-    for source in re.findall(r"[^.?!]+[.?!]*", unicodedata.normalize("NFC", text)):
-        phrases = [
-            _words(part, dialect, pronunciations or {}) for part in re.split("[,;:()]", source)
-        ]
-        if phrases := [phrase for phrase in phrases if phrase]:
-            kind = _kind(source, phrases[0])
-            groups = [IntonationGroup(words, "continuation", "minor") for words in phrases[:-1]]
-            yield Sentence(
-                source.strip(), kind, (*groups, IntonationGroup(phrases[-1], kind, "sentence"))
-            )
-            said = True
-    if not said:
-        raise EscuchaError("There is nothing to say. Give a text with Spanish words or numbers.")
+    """The same as `analyse`, holding one sentence in memory at a time."""
+    if dialect not in get_args(Dialect):
+        raise EscuchaError(
+            f"There is no dialect '{dialect}'. {suggest(dialect, get_args(Dialect))}"
+        )
+    own = Pronunciations(pronunciations or {})
+    document = read_document(text, markup, dialect)
+    sentences = split_sentences(tokenise(document, dialect, own))
+    first = next(sentences, None)
+    skipped = (
+        f"Skipped what cannot be read: {name_skipped(document.skipped)}. "
+        if document.skipped
+        else ""
+    )
+    if first is None:
+        raise NothingToSayError(skipped)
+    if skipped:
+        logger.warning(skipped.strip())
+    for tokens in chain([first], sentences):
+        yield _sentence(tokens, document, dialect)
 
 
-def _kind(source: str, words: tuple[Word, ...]) -> Kind:
-    if "?" in source:
-        asks = any(word.spelling in word_class("question") for word in words[:2])
-        return "wh-question" if asks else "yes-no-question"
-    return "exclamation" if "!" in source else "statement"
-
-
-def _words(phrase: str, dialect: Dialect, pronunciations: Mapping[str, str]) -> tuple[Word, ...]:
-    spellings: list[str] = []
-    for token in re.findall("[0-9]+|[a-záéíóúüñ]+", phrase.lower()):
-        if token.isdigit():
-            token = cardinal(int(token)) if len(token) <= LONGEST_NUMBER else digits(token)
-        elif token != "y" and not re.search("[aeiouáéíóú]", token):
-            token = " ".join(mapping("alphabet").get(letter, "u") for letter in token)
-        spellings += pronunciations.get(token, token).split()
-    words = []
-    for index, spelling in enumerate(spellings, 1):
-        syllables = read_spelling(spelling, dialect)
-        if spelling in word_class("unstressed") and index < len(spellings):
-            syllables = tuple(replace(syllable, stressed=False) for syllable in syllables)
-        words.append(Word(spelling, "X", syllables))
-    return connect(words)
+def _sentence(tokens: list[Token], document: Document, dialect: Dialect) -> Sentence:
+    first_word = next(index for index, token in enumerate(tokens) if token.is_word)
+    lead_ms = sum(token.pause_ms or 0.0 for token in tokens[:first_word])
+    kind, groups = intonation_groups(phrases(tokens[first_word:], dialect), dialect)
+    return Sentence(document.written(tokens[0].start, tokens[-1].end), kind, tuple(groups), lead_ms)

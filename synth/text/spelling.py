@@ -13,6 +13,8 @@ from synth.text.tables import rows, word_class
 ACCENTED = frozenset("áéíóú")
 _CLASSES = {"V": "[aeiouáéíóúü]", "F": "[eiéí]", "C": "[^aeiouáéíóúü]"}
 _STRESS_BEFORE_LAST = re.compile(r"(?:[aeiouü]h?[ns]?|[^aeiou]y)$")
+# Spanish cannot start a word with s and a consonant: stop is said estop.
+_BEFORE_IMPURE_S = re.compile("s(?!c?h|c[eiéí])[bcdfgklmnpqrtv].*[aeiouy]")
 _ADVERB = "mente"
 
 
@@ -21,6 +23,8 @@ def read_spelling(word: str, dialect: Dialect) -> tuple[Syllable, ...]:
     if stem := _adverb_stem(word):
         return read_spelling(stem, dialect) + read_spelling(_ADVERB, dialect)
     letters, phones = _sounds(word, dialect)
+    if _BEFORE_IMPURE_S.match(word):
+        letters, phones = ["", *letters], ["e", *phones]
     starts = syllable_starts(phones)
     offsets = [0, *accumulate(map(len, letters))]
     syllables = [

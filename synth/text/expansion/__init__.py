@@ -1,0 +1,1 @@
+"""Writing out in words whatever is not written as it is said."""

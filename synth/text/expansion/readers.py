@@ -1,0 +1,38 @@
+"""The readers, in the order in which they are tried."""
+
+import re
+from functools import cache
+
+from synth.text.expansion import calendar, codes, letters, quantities
+from synth.text.expansion.site import Reader, Site
+from synth.text.tables import mapping, word_class
+
+
+def expand_at(text: str, position: int, site: Site) -> tuple[str, int] | None:
+    """The words for whatever starts at a position and needs writing out, and where it ends."""
+    for pattern, reader in _readers():
+        match = pattern.match(text, position)
+        if match and (words := reader(match, site)) is not None:
+            return words, match.end()
+    return None
+
+
+@cache
+def triggers() -> frozenset[str]:
+    """Words that look ordinary but may start something to expand, or make the next word do so."""
+    written = [*mapping("abbreviations"), *mapping("months"), *quantities.currencies()]
+    return frozenset(re.split(r"[\W_ºª]", form)[0] for form in written) - {*"aeouy"} | word_class(
+        "small-numeral"
+    )
+
+
+@cache
+def _readers() -> list[tuple[re.Pattern[str], Reader]]:
+    rules = [
+        *codes.rules(),
+        *calendar.rules(),
+        *codes.late_rules(),
+        *quantities.rules(),
+        *letters.rules(),
+    ]
+    return [(re.compile(pattern), reader) for pattern, reader in rules]

@@ -1,0 +1,51 @@
+"""The syllables of a word: from the user, from the list of loans, or by rule."""
+
+import re
+from functools import cache, lru_cache
+
+from synth.phones import Dialect
+from synth.text.ipa import read_ipa
+from synth.text.sentence import Syllable
+from synth.text.spelling import read_spelling
+from synth.text.tables import mapping
+
+
+@lru_cache(maxsize=1 << 16)
+def pronounce(
+    word: str, dialect: Dialect, own: str = "", stressed: bool = True
+) -> tuple[Syllable, ...]:
+    """Phonemes, before any effect of the words around. `own` is a respelling or /IPA/."""
+    if not stressed:
+        return tuple(Syllable(s.spelling, s.phones, False) for s in pronounce(word, dialect, own))
+    if own.startswith("/"):
+        return _spelt_as(word, read_ipa(own.strip("/")), dialect)
+    if respelling := own or _loan(word):
+        return _spelt_as(word, read_spelling(respelling, dialect), dialect)
+    return read_spelling(word, dialect)
+
+
+def _loan(word: str) -> str:
+    loans = mapping("loans")
+    if word in loans:
+        return loans[word]
+    if word.endswith("s") and (singular := loans.get(word[:-1])):
+        return singular if singular.endswith("s") else singular + "s"
+    respelt, changes = _stems().subn(lambda stem: mapping("stems")[stem[0]], word)
+    return respelt if changes else ""
+
+
+@cache
+def _stems() -> re.Pattern[str]:
+    return re.compile("|".join(sorted(mapping("stems"), key=len, reverse=True)))
+
+
+def _spelt_as(word: str, said: tuple[Syllable, ...], dialect: Dialect) -> tuple[Syllable, ...]:
+    """Share a word's own letters among the syllables that are said."""
+    pieces = [syllable.spelling for syllable in read_spelling(word, dialect)]
+    count = len(said)
+    if len(pieces) < count:
+        pieces = [word[len(word) * n // count : len(word) * (n + 1) // count] for n in range(count)]
+    pieces[count - 1 :] = ["".join(pieces[count - 1 :])]
+    return tuple(
+        Syllable(piece, s.phones, s.stressed) for piece, s in zip(pieces, said, strict=True)
+    )

@@ -1,0 +1,149 @@
+"""The kind of a sentence, and the tune and pause of each of its intonation groups."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from synth.phones import Dialect
+from synth.text.connected import connect
+from synth.text.lexicon import pronounce
+from synth.text.phrasing import split_phrase
+from synth.text.sentence import IntonationGroup, Kind, Pause, Tune, Word
+from synth.text.tables import mapping, word_class
+from synth.text.words import Phrase, with_a_stress
+
+_LONGEST_MEMBER = 5
+_VERBS = ("VERB", "AUX")
+
+
+def intonation_groups(
+    phrases: list[Phrase], dialect: Dialect
+) -> tuple[Kind, list[IntonationGroup]]:
+    """Nothing here depends on `¿` or `¡`, so a text that lacks them is read the same."""
+    tunes: list[Tune] = []
+    for clause in _clauses(phrases):
+        tunes += _clause_tunes(clause, dialect, last=clause[-1] is phrases[-1])
+    groups: list[IntonationGroup] = []
+    for index, (phrase, tune) in enumerate(zip(phrases, tunes, strict=True)):
+        closes_list = index > 0 and tunes[index - 1] == "list" and tune != "list"
+        groups += _groups(
+            phrase, tune, dialect, closes_list=closes_list, last=phrase is phrases[-1]
+        )
+    kinds: tuple[Kind, ...] = ("yes-no-question", "wh-question", "exclamation")
+    return next((kind for kind in kinds if kind in tunes), "statement"), groups
+
+
+def _clauses(phrases: list[Phrase]) -> Iterator[list[Phrase]]:
+    """Runs of phrases up to a mark that closes a tune."""
+    start = 0
+    for end, phrase in enumerate(phrases, 1):
+        if end == len(phrases) or any(mark in phrase.marks for mark in ".;:?!"):
+            yield phrases[start:end]
+            start = end
+
+
+def _clause_tunes(clause: list[Phrase], dialect: Dialect, *, last: bool) -> list[Tune]:
+    tunes: list[Tune] = ["continuation"] * len(clause)
+    for index in _list_members(clause):
+        tunes[index] = "list"
+    marks, closing = clause[-1].marks, clause[-1].words
+    if "?" in marks:
+        _restore_accent(closing, dialect)
+        asking = [index for index, phrase in enumerate(clause) if _asks(phrase.words)]
+        tunes[-1] = "wh-question" if asking else "yes-no-question"
+        for index in asking:
+            tunes[index] = "wh-question"
+        if (
+            len(clause) > 1
+            and len(closing) == 1
+            and closing[0].spelling in word_class("question-tag")
+        ):
+            tunes[-2] = "statement"
+    elif "!" in marks:
+        tunes = ["exclamation" if tune == "continuation" else tune for tune in tunes]
+    elif not (last and marks == ","):
+        tunes[-1] = "statement"
+    return tunes
+
+
+def _asks(words: Sequence[Word]) -> bool:
+    """A question word before any verb: `¿de qué color es?`, but not `¿sabes qué es?`"""
+    for word in words:
+        if word.spelling in word_class("question"):
+            return True
+        if word.pos in _VERBS:
+            break
+    return False
+
+
+def _restore_accent(words: list[Word], dialect: Dialect) -> None:
+    """`¿Donde vives?` and `¿POR QUE?` are wh-questions; `¿Que no vienes?` is not."""
+    index = next((at for at, word in enumerate(words) if word.pos not in ("ADP", "CCONJ")), 0)
+    word, rest = words[index], [word.spelling for word in words[index + 1 : index + 2]]
+    accented = mapping("question-words").get(word.spelling)
+    echo = word.spelling in ("que", "como") and not index and rest in (["no"], ["si"], ["sí"])
+    if accented and word.pos not in _VERBS and not echo:
+        words[index] = replace(word, spelling=accented, syllables=pronounce(accented, dialect))
+
+
+def _list_members(clause: list[Phrase]) -> list[int]:
+    """The phrases that commas join to short, verbless others, up to one with `y` or `o`."""
+    members: list[int] = []
+    run: list[int] = []
+    for index in range(1, len(clause)):
+        words = clause[index].words
+        joiner = _joiner(words)
+        member = words if joiner is None else words[:joiner]
+        short = len(member) <= _LONGEST_MEMBER and not any(word.pos in _VERBS for word in member)
+        run = [*run, index - 1] if short and clause[index - 1].marks[:1] == "," else []
+        if joiner is not None or (index == len(clause) - 1 and len(run) > 1):
+            members += run if joiner != 0 else run[:-1]
+            run = []
+    return members
+
+
+def _joiner(words: Sequence[Word]) -> int | None:
+    joins = word_class("list-joiner")
+    return next(
+        (
+            at
+            for at, word in enumerate(words[:-1])
+            if word.spelling in joins
+            and word.pos == "CCONJ"
+            and not (
+                at
+                and words[at - 1].pos == words[at + 1].pos == "NUM"
+                and words[at - 1].spelling.endswith("nta")
+            )
+        ),
+        None,
+    )
+
+
+def _groups(
+    phrase: Phrase, tune: Tune, dialect: Dialect, *, closes_list: bool, last: bool
+) -> Iterator[IntonationGroup]:
+    words: Sequence[Word] = phrase.words
+    # In a closed list the last member but one rises, and the others fall a little.
+    if closes_list and (joiner := _joiner(words)):
+        yield from _inner(words[:joiner], "continuation", "none", dialect)
+        words = words[joiner:]
+    *groups, final = _inner(words, tune, _pause(phrase.marks, last=last), dialect)
+    yield from groups
+    yield final if phrase.pause_ms is None else replace(final, pause_ms=phrase.pause_ms)
+
+
+def _inner(
+    words: Sequence[Word], tune: Tune, pause: Pause, dialect: Dialect
+) -> list[IntonationGroup]:
+    *parts, final = (connect(with_a_stress(part, dialect)) for part in split_phrase(words))
+    opening: Tune = tune if tune in ("wh-question", "exclamation") else "continuation"
+    return [
+        *(IntonationGroup(part, opening, "minor") for part in parts),
+        IntonationGroup(final, tune, pause),
+    ]
+
+
+def _pause(marks: str, *, last: bool) -> Pause:
+    if last:
+        return "paragraph" if "¶" in marks else "sentence"
+    return "major" if any(mark in marks for mark in ".;:?!…") else "minor"

@@ -1,0 +1,79 @@
+"""From the tokens of a sentence to its phrases of tagged, transcribed and stressed words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from synth.phones import Dialect
+from synth.text.document import BREAK, Token
+from synth.text.lexicon import pronounce
+from synth.text.sentence import Word
+from synth.text.tables import word_class
+from synth.text.tagging import tag
+
+_CONTENT = ("NOUN", "PROPN", "ADJ", "VERB", "AUX")
+
+
+@dataclass(slots=True)
+class Phrase:
+    """The words between two punctuation marks."""
+
+    words: list[Word] = field(default_factory=list)
+    marks: str = ""
+    """All the marks that follow it."""
+    pause_ms: float | None = None
+
+
+def phrases(tokens: Sequence[Token], dialect: Dialect) -> list[Phrase]:
+    """The phrases of a sentence that starts with a word. Each has a stressed word."""
+    found = [Phrase()]
+    spoken = [token for token in tokens if token.text != BREAK]
+    tags = tag(spoken)
+    index = 0
+    for token in tokens:
+        phrase = found[-1]
+        if token.is_word:
+            if phrase.marks and not _leans_forward(phrase):
+                found.append(phrase := Phrase())
+            stressed = _is_stressed(spoken, tags, index)
+            syllables = pronounce(token.text, dialect, token.pronunciation, stressed)
+            phrase.words.append(Word(token.text, tags[index], syllables, token.style))
+            phrase.marks = ""
+        else:
+            phrase.marks += token.text
+            if token.pause_ms is not None:
+                phrase.pause_ms = (phrase.pause_ms or 0) + token.pause_ms
+        index += token.text != BREAK
+    return found
+
+
+def with_a_stress(words: Sequence[Word], dialect: Dialect) -> Sequence[Word]:
+    """Words said by themselves need a stress, and the last one takes it."""
+    if any(word.stress is not None for word in reversed(words)):
+        return words
+    last = words[-1]
+    place = Word("", "", pronounce(last.spelling, dialect)).stress or 0
+    syllables = tuple(
+        replace(syllable, stressed=index == min(place, len(last.syllables) - 1))
+        for index, syllable in enumerate(last.syllables)
+    )
+    return [*words[:-1], replace(last, syllables=syllables)]
+
+
+def _leans_forward(phrase: Phrase) -> bool:
+    """`y, sin embargo`: one unstressed syllable makes no phrase, comma or not."""
+    first = phrase.words[0]
+    alone = len(phrase.words) == 1 == len(first.syllables) and first.stress is None
+    return alone and BREAK not in phrase.marks and phrase.marks[0] in ",¿¡—"
+
+
+def _is_stressed(tokens: Sequence[Token], tags: Sequence[str], index: int) -> bool:
+    token = tokens[index]
+    after = tags[index + 1] if index + 1 < len(tokens) else "EDGE"
+    if token.text not in word_class("unstressed"):
+        return token.text not in word_class("form-of-address") or after != "PROPN"
+    ends_sentence = index + 1 == len(tokens) or tokens[index + 1].text in (".", "?", "!")
+    if token.cited or token.style.emphasis > 0 or ends_sentence or tags[index] in _CONTENT:
+        return True
+    # An article makes a stressed pronoun of `cual` and the possessives: el cual, la nuestra.
+    after_article = index > 0 and tokens[index - 1].text in word_class("article")
+    return after_article and token.text in word_class("stressed-after-article")
