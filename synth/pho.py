@@ -41,6 +41,11 @@ def symbol_sets() -> list[str]:
     return list(_voices())
 
 
+def check_symbols(voice: str | None) -> None:
+    if voice is not None and voice not in _voices():
+        raise EscuchaError(f"The symbols of '{voice}' are not known. {suggest(voice, _voices())}")
+
+
 def read_pho_file(path: Path, symbols: str | None = None) -> Target:
     data = read_bytes(path, limit_mb=20)
     if b"\n" in data and data.count(0) < len(data) // 4:
@@ -164,8 +169,7 @@ def _evident_voice(lines: list[str], name: str) -> str | None:
 def _symbols(voice: str | None) -> _Symbols:
     if voice is None:
         return _Symbols({symbol: symbol for symbol in PHONES}, {})
-    if voice not in _voices():
-        raise EscuchaError(f"The symbols of '{voice}' are not known. {suggest(voice, _voices())}")
+    check_symbols(voice)
     return _voices()[voice]
 
 

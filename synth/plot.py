@@ -120,7 +120,9 @@ def _boxes(utterance: Utterance, start_s: float) -> Iterator[Box]:
 
 def _draw_tiers(axes: Axes, boxes: Sequence[Box]) -> None:
     present = {box[0] for box in boxes}
-    tiers: list[str] = [tier for tier in ("intonation", "tonic", "accent", "word", "phone") if tier in present]
+    tiers: list[str] = [
+        tier for tier in ("intonation", "tonic", "accent", "word", "phone") if tier in present
+    ]
     for tier, label, start, end, colour in boxes:
         row = tiers.index(tier)
         axes.barh(row, end - start, 0.85, start, color=colour, edgecolor="white", linewidth=1.2)

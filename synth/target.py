@@ -8,7 +8,7 @@ from synth.errors import EscuchaError, suggest
 from synth.phones import PHONES, SILENCE
 
 DURATION_MS = (1.0, 60_000.0)
-F0_HZ = (20.0, 2000.0)
+F0_HZ = (10.0, 2000.0)
 GAIN_DB = (-60.0, 20.0)
 _PERCENT = (0.0, 100.0)
 _PIECE_MS = 30_000

@@ -1,6 +1,5 @@
 """What `say` does with each kind of input and output."""
 
-import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,9 +11,9 @@ import soundfile
 from harness.sheets import read_sheet
 from synth.audio import Audio
 from synth.errors import EscuchaError
-from synth.files import write_whole
+from synth.files import whole_file, write_whole
 from synth.methods import Options
-from synth.pho import read_pho_file, write_pho
+from synth.pho import check_symbols, read_pho_file, write_pho
 from synth.pipeline import Settings, Utterance, ensure_voice, utter_target, utter_text
 from synth.progress import track
 from synth.target import Target
@@ -41,6 +40,9 @@ class Speaker:
     options: Options
     symbols: str | None
     plot: Path | None
+
+    def __post_init__(self) -> None:
+        check_symbols(self.symbols)
 
     def say_text(self, text: str, output: Path) -> None:
         self._write(_with_bar_if_long(utter_text(text, self.settings)), output, self.symbols)
@@ -79,11 +81,12 @@ class Speaker:
 def _stream(parts: Iterator[Audio], path: Path, file_format: str) -> None:
     """Write each part as it comes, so that a long text takes no more memory than a short one."""
     first = next(parts)
-    file = io.BytesIO()
-    with soundfile.SoundFile(file, "w", first.rate, 1, "PCM_16", format=file_format) as sound:
+    with (
+        whole_file(path) as file,
+        soundfile.SoundFile(file, "w", first.rate, 1, "PCM_16", format=file_format) as sound,
+    ):
         for part in chain([first], parts):
-            sound.write(part.samples)
-    write_whole(path, file.getvalue())
+            sound.write(part.pcm())
 
 
 def _with_bar_if_long(utterances: Iterator[Utterance]) -> Iterator[Utterance]:

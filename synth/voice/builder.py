@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,10 +18,11 @@ from synth.voice.coverage import check_phones
 from synth.voice.cutting import Cut, cut
 from synth.voice.folders import TEXTGRIDS, check_replaceable, whole_folder
 from synth.voice.labelling import Labelled, label
-from synth.voice.manifest import FORMAT, MANIFEST_FILE, Inventory, Manifest, Source
+from synth.voice.manifest import FORMAT, MANIFEST_FILE, Inventory, Manifest
 from synth.voice.recordings import labelled_speech
 from synth.voice.store import PROSODY_FILE
 from synth.voice.textgrids import write_textgrid
+from synth.voice.writing import write_arrays
 
 _F0_STEP_S = 0.005
 _MOST_THREADS = 8
@@ -44,10 +45,13 @@ def build_voice(
     with whole_folder(folder) as partial, _threads() as pool:
         labelled, dropped = label(corpus.clips, dialect, pool)
         dropped = dict(sorted([*corpus.dropped, *dropped.items()]))
-        check_phones([each.labels for each in labelled], dropped, whole_words=inventory == "word")
+        check_phones(
+            [each.labels for each in labelled], dropped, dialect, whole_words=inventory == "word"
+        )
         rate = rate or _default_rate(labelled)
         words = sorted({w.spelling for each in labelled for s in each.sentences for w in s.words})
-        sources = _write_arrays(partial, labelled, _cuts(labelled, rate, words, pool))
+        clips, cuts = [each.clip for each in labelled], _cuts(labelled, rate, words, pool)
+        sources = write_arrays(partial, clips, track(cuts, "Marking the pitch", total=len(clips)))
         manifest = Manifest(
             format=FORMAT,
             name=corpus.name,
@@ -82,43 +86,6 @@ def _cuts(labelled: list[Labelled], rate: int, words: list[str], pool: Executor)
     for first in range(0, len(labelled), _BATCH):
         batch = labelled[first : first + _BATCH]
         yield from pool.map(lambda each: cut(each, rate, vocabulary), batch)
-
-
-def _write_arrays(
-    folder: Path, labelled: Sequence[Labelled], cuts: Iterable[Cut]
-) -> tuple[Source, ...]:
-    sources, marks, voiced, f0, halves, start = [], [], [], [], [], 0
-    with (folder / "samples.npy").open("wb") as samples:
-        # numpy pads the header so that it can be written again once the length is known.
-        header = {"descr": "<f4", "fortran_order": False, "shape": (0,)}
-        np.lib.format.write_array_header_1_0(samples, header)
-        for number, part in enumerate(track(cuts, "Marking the pitch", total=len(labelled))):
-            samples.write(part.speech.samples.astype("<f4").tobytes())
-            part.halves["start"] += start
-            part.halves["end"] += start
-            part.halves["recording"] = number
-            halves.append(part.halves)
-            marks.append(part.speech.marks.astype(np.int64) + start)
-            voiced.append(part.speech.voiced)
-            f0.append(part.f0_hz)
-            clip = labelled[number].clip
-            sources.append(
-                Source(
-                    name=clip.name,
-                    text=clip.text,
-                    start=start,
-                    f0_frames=len(part.f0_hz),
-                    labelled_by="textgrid" if clip.textgrid else "aligner",
-                )
-            )
-            start += len(part.speech.samples)
-        samples.seek(0)
-        np.lib.format.write_array_header_1_0(samples, header | {"shape": (start,)})
-    np.save(folder / "marks.npy", np.concatenate(marks))
-    np.save(folder / "voiced.npy", np.concatenate(voiced))
-    np.save(folder / "f0.npy", np.concatenate(f0))
-    np.save(folder / "halves.npy", np.concatenate(halves))
-    return tuple(sources)
 
 
 def _identity(folder: Path, inventory: Inventory) -> str:

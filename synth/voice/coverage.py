@@ -1,6 +1,7 @@
 """Which phones and diphones a set of recordings holds, and which it lacks."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
 from synth.errors import EscuchaError
@@ -9,6 +10,8 @@ from synth.voice.kinship import stand_ins
 from synth.voice.labels import Labels
 
 _REASONS_SHOWN = 10
+# A minute or two. A corpus that size may do without a rare phone; a smaller one is just too small.
+_PHONES_FOR_SUBSTITUTES = 1000
 _NOT_SAID: dict[Dialect, set[str]] = {"es-419": {"S", "L", "T"}, "es-ES": {"S", "L"}}
 
 
@@ -33,16 +36,18 @@ def spanish_diphones(dialect: Dialect) -> list[str]:
     )
 
 
-def unsayable(recorded: Collection[str]) -> list[str]:
-    """The phones for which there is not even a substitute."""
-    return [symbol for symbol in PHONES if not stand_ins(symbol, recorded)]
-
-
 def check_phones(
-    labels: Sequence[Labels], dropped: Mapping[str, str], *, whole_words: bool
+    labels: Sequence[Labels], dropped: Mapping[str, str], dialect: Dialect, *, whole_words: bool
 ) -> None:
     """Refuse a corpus that is too small to say Spanish, or, for whole words, to say anything."""
-    missing = unsayable({symbol for each in labels for symbol in each.symbols})
+    recorded = Counter(symbol for each in labels for symbol in each.symbols)
+    tolerated = {"same", "allophone"}
+    tolerated |= {"akin", "substitute"} if recorded.total() >= _PHONES_FOR_SUBSTITUTES else set()
+    missing = [
+        symbol
+        for symbol in phones_of(dialect)
+        if tolerated.isdisjoint(option.kind for option in stand_ins(symbol, recorded))
+    ]
     if labels and (whole_words or not missing):
         return
     reasons = [f"\n  {name}: {reason}" for name, reason in dropped.items()][:_REASONS_SHOWN]

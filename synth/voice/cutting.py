@@ -27,6 +27,8 @@ class Cut:
 
     speech: MarkedSpeech
     f0_hz: Floats
+    skewness: float
+    """Its sign tells the recording's polarity."""
     halves: Halves
 
 
@@ -48,7 +50,7 @@ def cut(labelled: Labelled, rate: int, vocabulary: dict[str, int]) -> Cut:
     semitones = 12 * np.log2(np.interp(frame_times_s, *known))
     voicing = np.interp(frame_times_s, pitch.times_s, voiced)
     _measure(halves, np.rint(bounds_s / FRAME_S).astype(int), labelled, semitones, voicing)
-    return Cut(pitch.speech, pitch.f0_hz.astype(np.float32), halves)
+    return Cut(pitch.speech, pitch.f0_hz.astype(np.float32), pitch.skewness, halves)
 
 
 def _bounds_s(labelled: Labelled) -> Floats:

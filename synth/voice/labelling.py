@@ -27,6 +27,10 @@ _SPEECH_RMS = 0.07
 _LEVEL_FRAME_S = 0.02
 # Speech swings far more than this between its loud and quiet frames; steady noise does not.
 _LEAST_SWING_DB = 8.0
+# In units of misfit. Right texts give about 1.2, and wrong ones 3 to 5.
+_USUAL_MISFIT = (1.0, 1.8)
+_MARGIN, _CHANCE_MARGIN = 0.4, 2.5
+_STRETCH, _STRETCH_MARGIN = 12, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +44,12 @@ class Labelled:
     """Per frame, how unlike its label it sounds."""
 
     @property
-    def misfit(self) -> float:
-        spoken = np.zeros(len(self.labels.symbols), bool)
-        spoken[self.labels.spoken] = True
-        return float(self.phone_misfits[spoken].mean())
-
-    @property
     def phone_misfits(self) -> Floats:
+        """The mean of each phone that is not silence."""
         frames = np.minimum(np.rint(self.labels.edges_s / FRAME_S).astype(int), len(self.misfits))
         totals = np.append(0, np.cumsum(self.misfits, dtype=np.float64))
-        return np.asarray(np.diff(totals[frames]) / np.maximum(np.diff(frames), 1))
+        means = np.diff(totals[frames]) / np.maximum(np.diff(frames), 1)
+        return np.asarray(means[self.labels.spoken])
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,4 +126,18 @@ def _align(aligner: Aligner, prepared: _Prepared) -> Labelled:
 
 
 def _mismatches(labelled: list[Labelled]) -> dict[str, str]:
-    return {}
+    """Recordings that sound much less like their text than the speaker's others do.
+
+    Wrong words raise the mean by phone, and words missing from the text raise the mean by frame.
+    A few wrong words in a long text show only in the worst stretch.
+    """
+    means = np.array([(each.phone_misfits.mean(), each.misfits.mean()) for each in labelled])
+    usual = np.clip(np.median(means, axis=0), *_USUAL_MISFIT)
+    dropped = {}
+    for each, own in zip(labelled, means, strict=True):
+        phones = each.phone_misfits
+        worst = np.convolve(phones, np.ones(_STRETCH) / _STRETCH).max()
+        limits = usual + _MARGIN + _CHANCE_MARGIN / np.sqrt(len(phones))
+        if not each.clip.textgrid and ((own > limits).any() or worst > usual[0] + _STRETCH_MARGIN):
+            dropped[each.clip.name] = "Its speech does not match its text."
+    return dropped

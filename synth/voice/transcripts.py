@@ -16,7 +16,7 @@ from synth.files import read_text
 from synth.voice.corpus import LONGEST_RECORDING_S, Clip, Corpus
 from synth.voice.manifest import MANIFEST_FILE
 
-_FESTIVAL = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
+_FESTIVAL = re.compile(r'\(\s*([^"]*[^"\s])\s+"(.*)"\s*\)')
 _DELIMITERS = "|\t:;,"
 _LIST_LIMIT_MB = 50
 _WORD = re.compile(r"[^\W\d_]{2,}")

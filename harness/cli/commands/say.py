@@ -57,13 +57,13 @@ def command(
     from harness.cli.saying import Speaker, named_values
     from synth.files import read_text
     from synth.settings import configure
-    from synth import text as _t
+    from synth.text import read_pronunciations
 
     given = {"voice": voice, "dialect": dialect, "inventory": inventory}
     settings, options = configure(
         {"method": method, "pitch": pitch, "rate": rate, "melody": melody}
         | {name: value for name, value in given.items() if value is not None}
-        | {"pronunciations": _t.read_pronunciations(pronunciations) if pronunciations else {}}
+        | {"pronunciations": read_pronunciations(pronunciations) if pronunciations else {}}
         | named_values(option or [])
     )
     speaker = Speaker(settings, options, symbols, plot)

@@ -1,0 +1,31 @@
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from synth.phones import PHONES
+from synth.selection.costs import PHONE_COSTS
+from synth.selection.search import CANDIDATE, cheapest_path
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_path_is_the_one_that_trying_every_path_finds(seed):
+    """Three phones, each recorded three times, with random flaws and random ends."""
+    random = np.random.default_rng(seed)
+    candidates = np.zeros(18, CANDIDATE)
+    candidates["phone"] = np.repeat([0, 1, 2], 6)
+    candidates["flaw"] = random.uniform(0, 3, 18)
+    candidates["successor"] = [*range(3, 18), -1, -1, -1]
+    groups = np.minimum(3 * np.arange(2 * len(PHONES) + 1), 18)
+    heads, tails = random.normal(size=(2, 18, 4)).astype(np.float32)
+    tables = np.zeros(len(PHONES), PHONE_COSTS)
+    tables["stand_in"] = np.where(np.eye(len(PHONES))[:, None], 0, np.inf)
+    tables["flaw"], tables["join"], tables["jump"] = 1, 0.3, 0.2
+
+    def cost(path):
+        joins = [(a, b) for a, b in pairwise(path) if b != a + 3]
+        jumps = sum(0.3 + 0.2 * np.linalg.norm(tails[a] - heads[b]) for a, b in joins)
+        return candidates["flaw"][list(path)].sum() + jumps
+
+    found = cheapest_path(candidates[::3].copy(), candidates, groups, heads, tails, tables)
+    assert tuple(found) == min(product(*np.arange(18).reshape(6, 3)), key=cost)

@@ -1,0 +1,76 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import parselmouth
+import pytest
+
+from synth import EscuchaError, speak
+from synth.pho import read_pho
+from synth.pipeline import Settings, render, text_to_pho
+from synth.target import Phone, Target
+
+TEXT = "La niña compró pan. ¿Vienes mañana?"
+
+
+def median_f0(audio):
+    sound = parselmouth.Sound(audio.samples.astype(float), audio.rate)
+    f0 = sound.to_pitch().selected_array["frequency"]
+    return np.median(f0[f0 > 0])
+
+
+def test_pitch_multiplies_f0_and_rate_divides_duration():
+    plain, changed = speak(TEXT), speak(TEXT, pitch=0.75, rate=1.25)
+    assert median_f0(changed) / median_f0(plain) == pytest.approx(0.75, rel=0.05)
+    assert plain.seconds / changed.seconds == pytest.approx(1.25, rel=0.001)
+
+
+def test_threads_give_the_same_samples():
+    with ThreadPoolExecutor(4) as pool:
+        first, *others = pool.map(speak, [TEXT] * 4)
+    assert all(np.array_equal(first.samples, other.samples) for other in others)
+
+
+def test_the_pho_of_a_text_sounds_like_the_text():
+    direct, again = speak(TEXT), render(read_pho(text_to_pho(TEXT, Settings())), Settings())
+    assert again.seconds == pytest.approx(direct.seconds, abs=0.002)
+    assert median_f0(again) == pytest.approx(median_f0(direct), rel=0.03)
+
+
+def test_a_methods_option_reaches_it():
+    coarse, fine = (speak("Hola.", method="ideal-lpc", order=order).samples for order in (4, 18))
+    assert not np.allclose(coarse, fine, atol=0.01)
+
+
+def test_the_pieces_of_a_long_target_keep_its_contour():
+    phones = [Phone("a", 9000, ((50, 100.0 + 10 * step),)) for step in range(8)]
+    target = Target(tuple(part for phone in phones for part in (phone, Phone("_", 3000))))
+    pieces = list(target.pieces())
+    times = np.arange(0, 1000 * target.seconds, 500)
+    assert [piece.seconds for piece in pieces] == [36, 36, 24]
+    assert np.interp(times, *Target.joined(pieces).contour()) == pytest.approx(
+        np.interp(times, *target.contour())
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        *(({"pitch": value}, "at least 0.25 and at most 4") for value in (0, -1, np.nan, 1e9)),
+        ({"rate": "fast"}, "rate cannot be fast"),
+        ({"method": "psola"}, "Did you mean '..-psola'"),
+        ({"method": "residual-lpc", "ordr": 12}, "Did you mean 'order'"),
+        ({"method": "residual-lpc", "order": 999}, "at most 64"),
+        ({"melody": "happy"}, "'natural', 'model' or 'flat'"),
+        ({"voice": "alison"}, "Did you mean 'allison'"),
+    ],
+)
+def test_a_wrong_option_is_refused_with_the_remedy(options, message):
+    with pytest.raises(EscuchaError, match=message):
+        speak("Hola.", **options)
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import synth, sys; sys.exit('numpy' in sys.modules or 'pydantic' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
