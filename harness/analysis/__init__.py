@@ -1,0 +1,1 @@
+"""From answers to findings: readers, screening, statistics and reports."""

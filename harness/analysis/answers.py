@@ -1,0 +1,178 @@
+"""From a tidy table to the rows that are scored, with a word about every row left out."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.inference.sample import Sample
+from harness.analysis.results import ALL, Counts
+from synth.arrays import Indices
+from synth.errors import EscuchaError, suggest
+
+NUMBERS = ("score", "score_max", "options", "word_edits", "phones", "phone_edits")
+GUESSED = "listener_guessed"
+"""A column that is not empty where a reader inferred the listener."""
+
+_TEXTS = (
+    *("test", "protocol", "domain", "condition", "system", "other_system", "item", "set"),
+    *("listener", "listener_type", "response", "expected", "role", "version", "source"),
+    *("language", GUESSED),
+)
+_DEFAULTS = {"test": "test", "role": "test", "source": "people"}
+_MOST_LEVELS = 200
+
+
+def as_text(values: "pd.Series[Any]") -> "pd.Series[Any]":
+    """A column as strings: empty where it is missing, and with 4.0 as `4`."""
+    codes, distinct = pd.factorize(values)
+    texts = [str(v).removesuffix(".0") if isinstance(v, float) else str(v) for v in distinct]
+    return pd.Series(np.array([*texts, ""], object)[codes], values.index, dtype=object)
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The distinct names, sorted with `s2` before `s10`."""
+    return sorted(
+        set(names), key=lambda n: (re.sub(r"\d+", lambda m: m[0].zfill(20), n.lower()), n)
+    )
+
+
+def completed(table: pd.DataFrame) -> pd.DataFrame:
+    """A table with every column that scoring reads, as text or as numbers."""
+    answers = table.reset_index(drop=True)
+    for name in _TEXTS:
+        text = as_text(answers[name] if name in answers else pd.Series(np.nan, answers.index))
+        answers[name] = text.mask(text == "", _DEFAULTS[name]) if name in _DEFAULTS else text
+    for name in NUMBERS:
+        given = name in answers
+        answers[name] = pd.to_numeric(answers[name]).astype(float) if given else np.nan
+    answers.loc[answers["listener_type"] == "machine", "source"] = "machine"
+    for name in "domain", "listener_type":
+        answers.loc[answers[name] == ALL, name] = f"'{ALL}'"
+    return answers
+
+
+def column_called(name: str, answers: pd.DataFrame, option: str) -> str:
+    """The column that a user means, in any letter case."""
+    for column in (name, *answers.columns):
+        if column in answers and column.lower() == name.strip().lower():
+            return column
+    filled = [column for column in answers.columns if (as_text(answers[column]) != "").any()]
+    raise EscuchaError(f"{option}: there is no column '{name}'. {suggest(name, filled)}")
+
+
+def filtered(answers: pd.DataFrame, where: Sequence[str]) -> pd.DataFrame:
+    """The rows that pass `COLUMN=VALUE` and `COLUMN!=VALUE`. Values of one column are choices."""
+    keep = pd.Series(True, answers.index)
+    wanted: dict[str, pd.Series[bool]] = {}
+    for condition in where:
+        if not (parts := re.fullmatch(r"(.+?)(!?=)(.*)", condition, re.DOTALL)):
+            raise EscuchaError(f"--where {condition}: write it as COLUMN=VALUE or COLUMN!=VALUE.")
+        column = column_called(parts[1], answers, "--where")
+        matches = _matches(as_text(answers[column]), parts[3].strip(), condition)
+        if parts[2] == "!=":
+            keep &= ~matches
+        else:
+            wanted[column] = matches | wanted.get(column, False)
+    for matches in wanted.values():
+        keep &= matches
+    if where and not keep.any():
+        raise EscuchaError("No answer passes every --where. Remove one of them.")
+    return answers[keep]
+
+
+def _matches(values: "pd.Series[Any]", value: str, condition: str) -> "pd.Series[bool]":
+    known = in_order(values.unique())
+    spellings = [value] if value in known else [k for k in known if _alike(k, value)]
+    if not spellings:
+        raise EscuchaError(f"--where {condition}: no row has that. {suggest(value, known[:50])}")
+    return values.isin(spellings)
+
+
+def _alike(first: str, second: str) -> bool:
+    try:
+        return float(first.replace(",", ".")) == float(second.replace(",", "."))
+    except ValueError:
+        return first.casefold() == second.casefold()
+
+
+def latest_version(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """The rows of the last version that has answers to score, for each source."""
+    tests = answers[answers["role"] == "test"]
+    old = pd.Series(False, answers.index)
+    for source, versions in tests.groupby("source")["version"].unique().items():
+        *earlier, latest = in_order(versions)
+        if earlier:
+            old |= (answers["source"] == source) & (answers["version"] != latest)
+            warnings.append(
+                f"Only version {latest} of the study is scored. For the earlier answers, use "
+                f"--where version={earlier[-1]} or --by version."
+            )
+    return answers[~old]
+
+
+def scorable(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """The rows of the tests proper that have all they need."""
+    rows = answers[answers["role"] == "test"]
+    faults = {"no score": rows["score"].isna(), "no system": rows["system"] == ""}
+    faults["no words to get right"] = rows["score_max"] == 0
+    faults["one system on both sides of a pair"] = rows["system"] == rows["other_system"]
+    dropped = pd.Series(False, rows.index)
+    for reason, faulty in faults.items():
+        if number := int((faulty & ~dropped).sum()):
+            warnings.append(f"Dropped {number:,} of {len(rows):,} rows with {reason}.")
+        dropped |= faulty
+    if dropped.all():
+        raise EscuchaError(" ".join(["There are no answers to score yet.", *warnings]))
+    rows = rows[~dropped]
+    warnings.extend(_anonymous(rows))
+    for role in "system", "domain", "listener_type":
+        if (number := rows[role].nunique()) > _MOST_LEVELS:
+            raise EscuchaError(
+                f"There are {number:,} values of {role}, and the limit is {_MOST_LEVELS}. If they "
+                f"are file names, cut the {role} out with --column '{role}=COLUMN:PATTERN'."
+            )
+    return rows
+
+
+def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
+    for role in "listener", "item":
+        if number := int((rows[role] == "").sum()):
+            yield (
+                f"There is no {role} id for {number:,} of {len(rows):,} answers. The means stand, "
+                f"but intervals and p values take each answer for a new {role}, so intervals are "
+                f"likely too narrow. If a column holds the id, use --column {role}=NAME."
+            )
+
+
+def with_units(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the codes of the sampled units. The words of a set are one item."""
+    people = rows["listener"].mask(rows["source"] == "machine", "")
+    items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
+    return rows.assign(_listener=_unit_codes(people), _item=_unit_codes(items))
+
+
+def _unit_codes(names: "pd.Series[Any]") -> Indices:
+    return np.where(names == "", len(names) + np.arange(len(names)), pd.factorize(names)[0])
+
+
+def codes(values: "pd.Series[Any]", names: Sequence[str]) -> Indices:
+    """The place of each value among the names, or -1."""
+    return pd.Index(list(names)).get_indexer(pd.Index(values))
+
+
+def sample_of(rows: pd.DataFrame, systems: Sequence[str]) -> Sample:
+    return Sample(
+        rows["score"].to_numpy(),
+        rows["score_max"].fillna(1).to_numpy(),
+        codes(rows["system"], systems),
+        rows["_listener"].to_numpy(),
+        rows["_item"].to_numpy(),
+    )
+
+
+def counts_of(rows: pd.DataFrame) -> Counts:
+    listeners, items = (set(rows[role].unique()) - {""} for role in ("listener", "item"))
+    return Counts(len(rows), len(listeners) or None, len(items) or None)

@@ -1,0 +1,134 @@
+"""Differences between systems, and whether they depend on a grouping of the answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from scipy import linalg
+from scipy.special import fdtrc, stdtr, stdtrit
+from scipy.stats import rankdata
+from statsmodels.stats.multitest import multipletests
+
+from harness.analysis.inference.means import ALPHA, Mean
+from harness.analysis.inference.model import Fit, fit_model
+from harness.analysis.inference.sample import Sample, count, levels
+from harness.analysis.inference.variances import TASTES
+from synth.arrays import Floats, Indices
+
+_PRIOR_ANSWERS = 20
+"""A system's own scatter outweighs that of the whole test once it has this many answers."""
+_LEAST_DF = 0.9
+_MOST_PRODUCTS = 15_000_000
+"""Cells of an interaction times listener-system and item-system pairs: about 600 MB of work."""
+_NO_VARIATION = "the answers do not vary"
+_TOO_FEW = "too few listeners and items"
+
+Differences = dict[tuple[int, int], Mean]
+"""The first system less the second, by their codes, the lower first."""
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """A Wald test that all gaps between systems are the same in every group."""
+
+    f: float | None = None
+    df1: int | None = None
+    df2: float | None = None
+    p: float | None = None
+    reason: str = ""
+
+
+def compare_systems(sample: Sample) -> tuple[Differences, Fit | None]:
+    """Every difference between two systems, with the model that gave them."""
+    systems, cell = np.unique(sample.system, return_inverse=True)
+    fit = fit_model(sample, cell)
+    pairs = list(combinations(range(len(systems)), 2))
+    if not pairs:
+        return {}, fit
+    first, second = np.array(pairs).T
+    contrasts = np.eye(len(systems))[first] - np.eye(len(systems))[second]
+    if fit is None:
+        plain = np.bincount(cell, sample.linearised()) / np.bincount(cell)
+        tested = [Mean(float(value), reason=_NO_VARIATION) for value in contrasts @ plain]
+    else:
+        tested = _t_tests(fit, contrasts, cell)
+    shortages = [sample[cell == system].shortage() for system in range(len(systems))]
+    differences = {}
+    for (a, b), difference in zip(pairs, tested, strict=True):
+        if reason := sample.shortage() or shortages[a] or shortages[b]:
+            difference = Mean(difference.value, reason=reason)
+        differences[int(systems[a]), int(systems[b])] = difference
+    return differences, fit
+
+
+def compare_ranks(sample: Sample) -> Differences:
+    """The same comparison on mid-ranks, which needs only the order of a scale's points."""
+    return compare_systems(replace(sample, score=rankdata(sample.score) / len(sample)))[0]
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Correct a family of p values, leaving out those that could not be estimated."""
+    known = [p for p in p_values if p is not None]
+    corrected = iter(multipletests(known, method="holm")[1].tolist() if known[1:] else known)
+    return [None if p is None else next(corrected) for p in p_values]
+
+
+def dependence_on(sample: Sample, group: Indices, *, gaps: bool = False) -> Dependence:
+    """Test the interaction of the system with a group, such as the domain.
+
+    With `gaps`, each "system" is a pair and its score is a gap already: any effect of the group
+    is then a dependence.
+    """
+    cell = levels(sample.system, group)
+    units = sum(count(levels(codes, sample.system)) for codes in (sample.listener, sample.item))
+    if count(cell) * max(units, 20 * count(cell)) > _MOST_PRODUCTS:
+        return Dependence(reason="too many systems and groups; choose fewer with --where")
+    if reason := next(filter(None, (sample[group == g].shortage() for g in np.unique(group))), ""):
+        return Dependence(reason=f"a group has {reason}")
+    example = np.unique(cell, return_index=True)[1]
+    additive = [codes[example, None] == np.unique(codes) for codes in (sample.system, group)]
+    contrasts = linalg.null_space(np.hstack(additive[: 1 if gaps else 2]).T.astype(float)).T
+    if not len(contrasts):
+        return Dependence(reason="the groups do not share two systems")
+    fit = fit_model(sample, cell)
+    return Dependence(reason=_NO_VARIATION) if fit is None else _f_test(fit, contrasts)
+
+
+def _t_tests(fit: Fit, contrasts: Floats, system: Indices) -> list[Mean]:
+    parts = fit.parts(contrasts)
+    scatter = _relative_scatter(fit, contrasts, system)
+    for row, name in enumerate(fit.variances.values):
+        parts[row] *= 1 if name in TASTES else scatter
+    values, df = contrasts @ fit.means, fit.df(parts)
+    se = np.sqrt(np.array(list(fit.variances.values.values())) @ parts)
+    margin, p = se * stdtrit(df, 1 - ALPHA / 2), 2 * stdtr(df, -np.abs(values) / se)
+    rows = np.column_stack([values, values - margin, values + margin, se, p]).tolist()
+    return [
+        Mean(*row) if enough else Mean(row[0], reason=_TOO_FEW)
+        for row, enough in zip(rows, df >= _LEAST_DF, strict=True)
+    ]
+
+
+def _relative_scatter(fit: Fit, contrasts: Floats, system: Indices) -> Floats:
+    """The taste and noise of each pair's own systems, over those of the whole test.
+
+    Without this, a hidden reference or a system at 100% would lend its calm to the others.
+    """
+    squares, answers = fit.residuals**2 / np.mean(fit.residuals**2), np.bincount(system)
+    scatter = (np.bincount(system, squares) + _PRIOR_ANSWERS) / (answers + _PRIOR_ANSWERS)
+    weights = contrasts**2 / answers
+    relative: Floats = weights @ scatter / weights.sum(axis=1)
+    return relative
+
+
+def _f_test(fit: Fit, contrasts: Floats) -> Dependence:
+    """Fai and Cornelius's F test: independent t tests, with their degrees of freedom pooled."""
+    variances, rotation = np.linalg.eigh(contrasts @ fit.covariance() @ contrasts.T)
+    contrasts = rotation.T @ contrasts
+    each = fit.df(fit.parts(contrasts))
+    if each.min() < _LEAST_DF:
+        return Dependence(reason=_TOO_FEW)
+    f = float(np.mean((contrasts @ fit.means) ** 2 / variances))
+    df = float(each.min() if each.min() <= 2 else 2 + 1 / np.mean(1 / (each - 2)))
+    return Dependence(f, len(contrasts), df, float(fdtrc(len(contrasts), df, f)))

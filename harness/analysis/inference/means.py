@@ -1,0 +1,111 @@
+"""The plain mean of one cell of a table, with an interval for new listeners and new items.
+
+Each cell is judged by its own answers alone, because a hidden reference or a system near 100%
+varies far less than its neighbours.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from statsmodels.stats.proportion import proportion_confint
+
+from harness.analysis.inference.sample import Sample, levels
+from synth.arrays import Floats, Indices
+
+ALPHA = 0.05
+FEW_ERRORS = 3
+"""Fewer wrong (or right) answers than this cannot show how errors cluster."""
+ASSUMED_CORRELATION = 0.05
+"""Between two answers of one listener, or to one item, where errors are too few to tell."""
+
+
+@dataclass(frozen=True)
+class Mean:
+    value: float
+    low: float | None = None
+    high: float | None = None
+    se: float | None = None
+    p: float | None = None
+    """Against the neutral value, which for a proportion is one half."""
+    reason: str = ""
+    """Why there is no interval."""
+
+    def scaled(self, factor: float, origin: float = 0) -> "Mean":
+        """The same estimate, measured from another origin in another unit."""
+        value = (self.value - origin) * factor
+        if self.low is None or self.high is None or self.se is None:
+            return replace(self, value=value)
+        low, high = sorted([(self.low - origin) * factor, (self.high - origin) * factor])
+        return Mean(value, low, high, self.se * abs(factor), self.p)
+
+
+class Spread(NamedTuple):
+    variance: float
+    """Never less than listeners alone or items alone account for."""
+    unbiased: float
+    df: float
+
+
+def mean_rating(sample: Sample, *, neutral: float = 0) -> Mean:
+    """A mean with a t interval."""
+    value = float(sample.score.mean())
+    if reason := sample.shortage() or ("" if np.ptp(sample.score) else "all answers are equal"):
+        return Mean(value, reason=reason)
+    variance, _, df = two_way_variance(sample, (sample.score - value) / len(sample))
+    se = float(np.sqrt(variance))
+    margin = se * float(stdtrit(df, 1 - ALPHA / 2))
+    p = 2 * float(stdtr(df, -abs(value - neutral) / se))
+    return Mean(value, value - margin, value + margin, se, p)
+
+
+def mean_share(sample: Sample) -> Mean:
+    """A proportion with Wilson's interval, at the sample size that clustering leaves."""
+    value = float(sample.score.sum() / sample.out_of.sum())
+    if reason := sample.shortage():
+        return Mean(value, reason=reason)
+    size = _effective_size(sample, value)
+    low, high = proportion_confint(value * size, size, ALPHA, method="wilson")
+    p = 2 * float(ndtr(-abs(value - 0.5) / np.sqrt(0.25 / size)))
+    low, high = max(0.0, min(float(low), value)), min(1.0, max(float(high), value))
+    return Mean(value, low, high, (high - low) / 2 / float(ndtri(1 - ALPHA / 2)), p)
+
+
+def two_way_variance(sample: Sample, deviations: Floats) -> Spread:
+    """The variance of a sum of deviations, clustered by listener and by item.
+
+    This is Cameron, Gelbach and Miller's estimator, scaled so that with every listener hearing
+    every item it equals the unbiased one from the analysis of variance.
+    """
+    ways = levels(sample.listener), levels(sample.item), levels(sample.listener, sample.item)
+    squares = np.array([np.square(np.bincount(way, deviations)).sum() for way in ways])
+    overlap = np.array([_overlap(way) for way in ways])
+    signs = np.array([1, 1, -1])
+    unbiased = float(signs @ squares / max(1 - signs @ overlap, 0.25))
+    one_way, df = (squares / (1 - overlap))[:2], 1 / overlap[:2] - 1
+    least_df = max(float(df.min()), 1)
+    if one_way.max() <= 1e-12 * (plain := float(np.square(deviations).sum())):
+        return Spread(plain, plain, least_df)
+    variance = max(unbiased, float(one_way.max()))
+    satterthwaite = variance**2 / float((one_way**2 / df).sum())
+    return Spread(variance, unbiased, min(max(satterthwaite, least_df), len(sample) - 1))
+
+
+def _effective_size(sample: Sample, share: float) -> float:
+    """How many independent answers would tell as much as these do."""
+    total = size = float(sample.out_of.sum())
+    spread = two_way_variance(sample, (sample.score - share * sample.out_of) / total)
+    if binomial := share * (1 - share) / total:
+        # Only what clustering adds is estimated, so only that pays Student's price.
+        price = float(stdtrit(spread.df, 1 - ALPHA / 2) / ndtri(1 - ALPHA / 2)) ** 2
+        size = total / (1 + price * max(spread.unbiased / binomial - 1, 0))
+    if round(min(share, 1 - share) * total, 6) < FEW_ERRORS:
+        mates = sum(len(sample) * _overlap(levels(c)) - 1 for c in (sample.listener, sample.item))
+        size = min(size, len(sample) / (1 + ASSUMED_CORRELATION * mates))
+    return size
+
+
+def _overlap(codes: Indices) -> float:
+    """The chance that two answers, drawn with replacement, are in the same cluster."""
+    return float(np.square(np.bincount(codes) / len(codes)).sum())

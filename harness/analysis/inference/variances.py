@@ -1,0 +1,171 @@
+"""The variance that each random factor adds to an answer.
+
+Both estimators equate sums of squares with their expectations. REML chooses the best sums but
+costs the cube of the number of levels, so it refines only small studies, where it matters. In a
+balanced study the two agree.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.optimize import nnls
+
+from harness.analysis.inference.sample import count, crosstab, levels
+from synth.arrays import Floats, Indices
+
+REML_LEVELS = 600
+"""The most levels, over all factors, for which REML is used."""
+NOISE = "noise"
+TASTES = {"listener": "listener taste", "item": "item taste"}
+"""Each main factor, and the name of its interaction with the system."""
+
+_LEAST_NOISE = 1e-4
+_CONFOUNDED = 1e4
+_STEPS = 20
+_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Variances:
+    values: dict[str, float]
+    """By factor, then `noise`. A factor that the design cannot tell from another is absent."""
+    covariance: Floats
+    method: str
+
+
+def estimate_variances(score: Floats, cell: Indices, factors: Mapping[str, Indices]) -> Variances:
+    """Variances about the means of the fixed cells, in which the scores must vary."""
+    kept = _distinct(cell, factors)
+    deviations = score - (np.bincount(cell, score) / np.bincount(cell))[cell]
+    unit = np.square(deviations).sum() / (len(cell) - count(cell))
+    deviations = deviations / np.sqrt(unit)
+    if 0 < sum(map(count, kept.values())) <= REML_LEVELS:
+        method, (values, information) = "REML", _reml(deviations, cell, list(kept.values()))
+    else:
+        method, (values, information) = "moments", _moments(deviations, cell, kept)
+    named = dict(zip([*kept, NOISE], (values * unit).tolist(), strict=True))
+    return Variances(named, _covariance(values, information) * unit**2, method)
+
+
+def _covariance(values: Floats, information: Floats) -> Floats:
+    """A variance at zero counts as known, as in lmerTest, if the design could have shown it."""
+    covariance = np.linalg.inv(_ridged(information))
+    free = (values > 0) | (np.diag(covariance) * np.diag(information) > _CONFOUNDED)
+    covariance[:] = 0
+    covariance[np.ix_(free, free)] = np.linalg.inv(_ridged(information[np.ix_(free, free)]))
+    return covariance
+
+
+def _distinct(cell: Indices, factors: Mapping[str, Indices]) -> dict[str, Indices]:
+    """The factors that group answers otherwise than the noise, the cells and each other do."""
+    kept: dict[str, Indices] = {}
+    for name, codes in factors.items():
+        size = count(codes)
+        twin = any(size == count(k) == count(levels(codes, k)) for k in kept.values())
+        if size < len(cell) and not twin and count(levels(codes, cell)) > count(cell):
+            kept[name] = codes
+    return kept
+
+
+def _moments(
+    deviations: Floats, cell: Indices, factors: Mapping[str, Indices]
+) -> tuple[Floats, Floats]:
+    """Henderson's method I, with the sums of squares weighted as scaled chi-squares."""
+    ways = [*factors.values(), np.arange(len(cell))]
+    squares = np.array([(np.bincount(w, deviations) ** 2 / np.bincount(w)).sum() for w in ways])
+    expected = np.array([_expected_squares(way, ways, cell) for way in ways])
+    strata = _strata([*factors, NOISE])
+    squares, expected = strata @ squares, strata @ expected
+    telling = expected[:, -1] > 0.5  # the coefficient of the noise is the degrees of freedom
+    squares, expected = squares[telling], expected[telling]
+    values = np.full(len(ways), 1 / len(ways))
+    for _ in range(_STEPS):
+        weighted = expected.T * expected[:, -1] / (2 * (expected @ values) ** 2)
+        information = weighted @ expected
+        values = _non_negative(information, weighted @ squares)
+    return values, information
+
+
+def _strata(names: Sequence[str]) -> Floats:
+    """Differences of sums of squares: each factor within its main one, and noise within both."""
+    own = dict(zip(names, np.eye(len(names)), strict=True))
+    strata: list[Floats] = []
+    for main, taste in TASTES.items():
+        nested = [own[name] for name in (main, taste, NOISE) if name in own]
+        strata.extend(np.diff(nested, axis=0, prepend=0))
+    return np.unique(strata, axis=0)
+
+
+def _expected_squares(way: Indices, ways: Sequence[Indices], cell: Indices) -> list[float]:
+    """What a unit variance of each factor adds to the sum of squares between levels of one."""
+    per_level = sparse.diags_array(1 / np.bincount(way))
+    per_cell = sparse.diags_array(1 / np.bincount(cell))
+    cells = crosstab(way, cell)
+    within = cells.T @ per_level @ cells
+    added = []
+    for other in ways:
+        shared, centre = crosstab(way, other), per_cell @ crosstab(cell, other)
+        scaled = per_level @ shared
+        added.append(
+            (shared * scaled).sum()
+            - 2 * ((cells.T @ scaled) * centre).sum()
+            + (within * (centre @ centre.T)).sum()
+        )
+    return added
+
+
+def _reml(deviations: Floats, cell: Indices, factors: Sequence[Indices]) -> tuple[Floats, Floats]:
+    """Restricted maximum likelihood by Fisher scoring, which is MINQUE repeated."""
+    z = sparse.hstack([crosstab(np.arange(len(cell)), codes) for codes in factors], format="csr")
+    cells = (z.T @ crosstab(np.arange(len(cell)), cell)).toarray()
+    gram = (z.T @ z).toarray() - cells / np.bincount(cell) @ cells.T
+    member = np.repeat(np.eye(len(factors)), [count(codes) for codes in factors], axis=0)
+    sums, df = z.T @ deviations, len(cell) - count(cell)
+    values = np.append(np.full(len(factors), 0.1), 0.6)
+    for step in range(_STEPS):
+        expected, squares = _minque(gram, sums, member, values[:-1] / values[-1], df)
+        information = expected / (2 * values[-1] ** 2)
+        # Scoring can circle a maximum on the boundary; half steps settle it.
+        change = (_non_negative(expected, squares) - values) / (1 if step < _STEPS / 2 else 2)
+        values = values + change
+        if (np.abs(change) < _TOLERANCE * (values + 0.01 * values[-1])).all():
+            break
+    return values, information
+
+
+def _minque(
+    gram: Floats, sums: Floats, member: Floats, ratios: Floats, df: int
+) -> tuple[Floats, Floats]:
+    """tr(P Vj P Vk) and y'P Vk P y, where P is the REML projection for these variance ratios.
+
+    The scores' sum of squares equals `df`. The entries for the noise follow from P V P = P.
+    """
+    root = np.sqrt(member @ ratios)
+    factor = linalg.cholesky(np.eye(len(root)) + root[:, None] * gram * root, lower=True)
+    half = linalg.solve_triangular(factor, root[:, None] * gram, lower=True)
+    half_sums = linalg.solve_triangular(factor, root * sums, lower=True)
+    projected = gram - half.T @ half
+    between, traces = member.T @ projected**2 @ member, member.T @ np.diag(projected)
+    with_noise = traces - between @ ratios
+    noise = df - ratios @ (traces + with_noise)
+    squares = member.T @ (sums - half.T @ half_sums) ** 2
+    expected = np.block([[between, with_noise[:, None]], [with_noise, noise]])
+    return expected, np.append(squares, df - half_sums @ half_sums - ratios @ squares)
+
+
+def _non_negative(information: Floats, target: Floats) -> Floats:
+    """Solve the normal equations as nearly as non-negative variances can."""
+    root = linalg.cholesky(_ridged(information), lower=True)
+    values: Floats = nnls(root.T, linalg.solve_triangular(root, target, lower=True))[0]
+    values[-1] = max(values[-1], _LEAST_NOISE)
+    return values
+
+
+def _ridged(information: Floats) -> Floats:
+    """What the design cannot separate gets a vast uncertainty, and so no degrees of freedom."""
+    diagonal = np.abs(np.diag(information))
+    lowest = np.linalg.eigvalsh(information)[0]
+    ridge: Floats = np.diag(1e-7 * diagonal + 1e-15 * diagonal.max() - 2 * min(lowest, 0))
+    return information + ridge

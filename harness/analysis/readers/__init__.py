@@ -1,0 +1,1 @@
+"""Result files, ours and other tools', turned into the tidy table."""

@@ -1,0 +1,103 @@
+"""One tidy table from several files, or from a data frame."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.answers import as_text
+from harness.analysis.readers import webmushra, wide
+from harness.analysis.readers.long import ReadingOptions, tidied
+from harness.analysis.readers.source import USUAL_NAMES, Source
+from harness.sheets import read_sheet
+from synth.errors import EscuchaError
+
+_USUAL = ("listener", "system", "item", "score", "correct", "test", "domain", "listener_type")
+_CASELESS = ("test", "system", "domain", "listener_type")
+
+
+def read_files(paths: Sequence[Path], options: ReadingOptions) -> tuple[pd.DataFrame, list[str]]:
+    """The files' answers together, with a column `file`, and what the user should know of them."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise EscuchaError("A file is named twice, which would count its answers twice.")
+    names = [path.name for path in paths]
+    names = names if len(set(names)) == len(names) else [path.as_posix() for path in paths]
+    warnings: list[str] = []
+    tables = []
+    for path, name in zip(paths, names, strict=True):
+        source = _source(path, name, options, warnings)
+        table = tidied(source, options)
+        if paths[1:] and source.numbered:
+            table["listener"] = f"{name} " + table["listener"]
+        tables.append(table)
+    warnings += _shared_listeners(tables)
+    return _one_spelling(pd.concat(tables, ignore_index=True), warnings), warnings
+
+
+def read_frame(frame: pd.DataFrame, options: ReadingOptions) -> tuple[pd.DataFrame, list[str]]:
+    """The same for a data frame, whose rows are counted from 1 in messages."""
+    texts = [as_text(values).str.strip().to_numpy(object) for _, values in frame.items()]
+    names = _distinct([str(name).strip() for name in frame.columns])
+    cells = pd.DataFrame(
+        dict(zip(names, texts, strict=True)), np.arange(len(frame)) + 1, dtype=object
+    )
+    source = _filled(Source("The table", cells, []))
+    return _one_spelling(tidied(source, options), source.warnings), source.warnings
+
+
+def _source(path: Path, name: str, options: ReadingOptions, warnings: list[str]) -> Source:
+    asked = [text for m in options.columns for text in (m.target, m.target.split(":")[0])]
+    known = chain(_USUAL, asked, webmushra.HEADERS, wide.TIMESTAMPS, *USUAL_NAMES.values())
+    sheet = read_sheet(path, expect=set(known))
+    counts = Counter(column.lower() for column in sheet.columns)
+    if twice := [name for name in (*_USUAL, *asked) if counts[name.lower()] > 1]:
+        raise EscuchaError(f"{path} has two columns called '{twice[0]}'. Rename one.")
+    cells = pd.DataFrame(sheet.rows, sheet.lines, _distinct(sheet.columns), dtype=object)
+    # Files that were joined end to end repeat their header.
+    cells = cells[[row != sheet.columns for row in sheet.rows]] if sheet.rows else cells
+    source = _filled(Source(str(path), cells, warnings))
+    if source.find("file") is None:
+        source.cells = cells.assign(file=pd.Series(name, cells.index, dtype=object))
+    return source
+
+
+def _filled(source: Source) -> Source:
+    if source.cells.empty:
+        raise source.error("there are no answers yet, only the names of the columns.")
+    return source
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """A form may ask the same question many times: the repeats are numbered."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"({seen[name]}) {name}")
+    return distinct
+
+
+def _shared_listeners(tables: Sequence[pd.DataFrame]) -> list[str]:
+    ids = Counter(chain(*(t["listener"].unique() for t in tables if "listener" in t)))
+    if shared := sum(files > 1 for listener, files in ids.items() if listener):
+        return [
+            f"{shared} listener ids are in more than one file, and are taken for the same people. "
+            "If the files are separate studies, add --by file."
+        ]
+    return []
+
+
+def _one_spelling(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """Names that differ only in letter case are one name, unless a study of ours gave them."""
+    for role in () if {"role", "version"} <= {*table.columns} else _CASELESS:
+        if role in table:
+            usual: dict[str, str] = {}
+            names = table[role].value_counts().index
+            merged = {name: usual.setdefault(name.casefold(), name) for name in names}
+            if odd := [name for name in names if merged[name] != name]:
+                warnings.append(f"The {role} '{odd[0]}' is taken for '{merged[odd[0]]}'.")
+                table[role] = table[role].map(merged)
+    return table

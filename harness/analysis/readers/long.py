@@ -1,0 +1,160 @@
+"""Any table as the tidy one: find the roles, then work out the scores."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.answers import NUMBERS
+from harness.analysis.measures import MEASURES
+from harness.analysis.readers.numbers import VERDICTS, numbers
+from harness.analysis.readers.source import INGREDIENTS, ROLES, USUAL_NAMES, Mapped, Source
+from harness.analysis.readers.webmushra import read_webmushra
+from harness.analysis.readers.wide import from_header, read_wide
+from harness.analysis.transcripts import compare_transcript
+
+_OUR_VALUES = {
+    "role": {"test", "training", "gold", "trap", "headphones", "question"},
+    "source": {"people", "simulated", "machine"},
+}
+"""Another tool's column of the same name is recognised as ours only if it has one of these."""
+_OURS_ALONE = ("version", "set", "choice", "trial", "options", "language")
+"""Common words, which mean what we mean by them only beside our `protocol` or a closed set."""
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    columns: Sequence[Mapped] = ()
+    wide: bool = False
+    rows_per_listener: int | None = None
+    language: str = ""
+
+
+def tidied(source: Source, options: ReadingOptions) -> pd.DataFrame:
+    """The tidy table, with the source's other columns after it."""
+    _find_roles(source, options)
+    if options.language:
+        source.roles.pop("language", None)
+        source.assume("language", options.language)
+    if "system" not in source.roles:
+        raise _missing(source, "system", "--column system=NAME")
+    _work_out_scores(source)
+    tidy = {role: values for role, values in source.roles.items() if role not in INGREDIENTS}
+    for role in NUMBERS:
+        if role in tidy and tidy[role].dtype != float:
+            tidy[role] = numbers(source, role)
+    for column in source.cells.columns:
+        if column.lower() not in ROLES:
+            tidy.setdefault(column, source.cells[column])
+        elif column.lower() not in source.roles or column not in source.used:
+            tidy[f"{column}_in_file"] = source.cells[column]
+    return pd.DataFrame({name: values.reset_index(drop=True) for name, values in tidy.items()})
+
+
+def _find_roles(source: Source, options: ReadingOptions) -> None:
+    in_header = [m for m in options.columns if from_header(m) and not source.find("header")]
+    for mapped in options.columns:
+        if mapped not in in_header:
+            source.apply(mapped)
+    if size := options.rows_per_listener:
+        if len(source.cells) % size:
+            raise source.error(f"{len(source.cells)} rows are no multiple of {size} per listener.")
+        source.number_listeners(np.arange(len(source.cells)) // size)
+    read_webmushra(source)
+    for role in ROLES:
+        if _means_the_same(source, role):
+            source.take(role, role)
+    if {"correct", "winner"} & {mapped.role for mapped in options.columns}:
+        source.roles.pop("score", None)
+    _guess(source, "listener", "item")
+    if in_header or options.wide:
+        read_wide(source, in_header, certain=True)
+    elif not _has_scores(source):
+        _guess(source, "score")
+        # In a wide table, a column called `reference` is a system.
+        if not _has_scores(source) and (
+            "response" in source.roles or source.find(*USUAL_NAMES["response"])
+        ):
+            _guess(source, "response", "expected")
+        if not _has_scores(source) and "system" not in source.roles:
+            read_wide(source, (), certain=False)
+    _guess(source, "system")
+
+
+def _means_the_same(source: Source, role: str) -> bool:
+    def has(name: str, ours: set[str]) -> bool:
+        return bool((column := source.find(name)) and ours & {*source.cells[column].unique()})
+
+    if role in _OUR_VALUES:
+        return has(role, _OUR_VALUES[role])
+    closed_set = role != "version" and source.find("correct", "expected")
+    return role not in _OURS_ALONE or has("protocol", {*MEASURES}) or bool(closed_set)
+
+
+def _guess(source: Source, *roles: str) -> None:
+    for role in roles:
+        if column := source.take(role, *USUAL_NAMES[role]):
+            source.warn(f"the {role} is taken from '{column}'.")
+
+
+def _has_scores(source: Source) -> bool:
+    roles = source.roles.keys()
+    return bool(roles & {"score", "correct", "winner"} or roles >= {"response", "expected"})
+
+
+def _work_out_scores(source: Source) -> None:
+    roles = source.roles
+    if not _has_scores(source):
+        raise _missing(
+            source,
+            "score",
+            "--column score=NAME; for right or wrong, correct=NAME; for typed answers, "
+            "transcript=NAME and reference=NAME; or use --wide for a column per system",
+        )
+    if "score" in roles:
+        return
+    if "correct" in roles:
+        roles["score"] = numbers(source, "correct", VERDICTS)
+        source.assume("protocol", "abx" if "other_system" in roles else "correct")
+    elif "winner" in roles:
+        _score_choices(source)
+    else:
+        _score_transcripts(source)
+
+
+def _score_choices(source: Source) -> None:
+    if "other_system" not in source.roles:
+        raise _missing(source, "second system of each pair", "--column other_system=NAME")
+    winner = source.roles["winner"]
+    first, second = winner == source.roles["system"], winner == source.roles["other_system"]
+    tied = winner.str.lower().isin(["tie", "none", "same", "equal", "no preference"])
+    if len(odd := winner[~(first | second | tied | winner.isin(["", "NA"]))]):
+        raise source.error(
+            f"the winner '{odd.iloc[0]}' is neither system, nor 'tie'.", odd.index[0]
+        )
+    source.roles["score"] = pd.Series(np.select([first, second, tied], [1, 0, 0.5], np.nan))
+    source.assume("protocol", "preference")
+
+
+def _score_transcripts(source: Source) -> None:
+    for role in "language", "accept":
+        source.assume(role, "")
+    given = [source.roles[role] for role in ("expected", "response", "language", "accept")]
+    rows = list(zip(*given, strict=True))
+    compared = {
+        row: asdict(compare_transcript(*row[:2], language=row[2], accept=row[3].split("|")))
+        for row in set(rows)
+    }
+    counts = pd.DataFrame([compared[row] for row in rows], dtype=float)
+    counts = counts.rename(columns={"words_right": "score", "words": "score_max"})
+    source.roles.update({name: counts[name] for name in counts.columns})
+    source.assume("item", given[0])
+    source.assume("protocol", "transcription")
+    if not given[2].any() and given[0].str.contains("[ñ¿¡]").any():
+        source.warn("Spanish homophones count as errors unless you add --language es.")
+
+
+def _missing(source: Source, what: str, remedy: str) -> Exception:
+    names = ", ".join(list(source.cells.columns)[:40])
+    return source.error(f"no column gives the {what}. Name it with {remedy}. Columns: {names}.")

@@ -1,0 +1,58 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from harness.analysis.readers.source import Column, Source
+
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", ".", "unknown"}
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
+_LABELLED = re.compile(
+    r"([+-]?\d+)(?:\s*[-–.:=(]\s*|\s+)[^\W\d_][^\d]+|[^\W\d_][^\d]+\(([+-]?\d+)\)"
+)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_LARGEST = 1e12
+
+RATINGS = {
+    label: float(point)
+    for scale in (
+        "bad poor fair good excellent",
+        "mala mediocre regular buena excelente",
+    )
+    for point, label in enumerate(scale.split(), 1)
+}
+"""The labels of ITU-T P.800's scale of listening quality."""
+VERDICTS = {
+    **dict.fromkeys(["true", "yes", "correct", "right", "sí", "si", "verdadero"], 1.0),
+    **dict.fromkeys(["false", "no", "incorrect", "wrong", "falso"], 0.0),
+    "undecided": 0.5,
+}
+
+
+def number(cell: str, words: Mapping[str, float] = RATINGS) -> float | None:
+    """The value of a cell such as `3,5`, `4 - Good` or `Good`; NaN if missing; None if unclear."""
+    text = unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-")
+    if text in _MISSING:
+        return math.nan
+    if labelled := _LABELLED.fullmatch(text):
+        text = labelled[1] or labelled[2]
+    if not _NUMBER.fullmatch(text):
+        return words.get(text)
+    return value if abs(value := float(text.replace(",", "."))) < _LARGEST else None
+
+
+def numbers(source: Source, role: str, words: Mapping[str, float] = RATINGS) -> Column:
+    """The numbers of a role. A cell that is neither one nor plainly missing is an error."""
+    cells = source.roles[role]
+    values = {cell: number(cell, words) for cell in cells.unique()}
+    for cell, value in values.items():
+        if value is None:
+            cause = f"the {role} '{cell}' is not a number. Correct it, or leave the cell empty."
+            raise source.error(cause, cells.index[cells == cell][0])
+    commas = [cell for cell in values if "," in cell and _NUMBER.fullmatch(cell)]
+    if commas and all(map(_THOUSANDS.fullmatch, commas)):
+        cause = f"the comma in '{commas[0]}' may mark decimals or thousands. Use a point, or none."
+        raise source.error(cause, cells.index[cells == commas[0]][0])
+    return cells.map(values).astype(float)

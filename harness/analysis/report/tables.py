@@ -1,0 +1,251 @@
+"""The tables of a report, as text that any format can lay out."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from harness.analysis.answers import in_order
+from harness.analysis.inference.means import Mean
+from harness.analysis.report import phrases
+from harness.analysis.report.phrases import figure, interval, p_value, tally
+from harness.analysis.results import ALL, Contrast, Results, Score, Section
+
+MOST_ACROSS = 6
+"""With more systems than this, they run down the page."""
+
+_EXTRAS = {
+    "median": "median",
+    "corrected": "corrected for guessing",
+    "wer": "word error rate",
+    "per": "phone error rate",
+}
+
+
+class Cell(NamedTuple):
+    text: str
+    interval: str = ""
+    tally: str = ""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, self))
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    stubs: int = 1
+    """How many columns at the left name the row."""
+    notes: Sequence[str] = ()
+    totals: frozenset[int] = frozenset()
+    """The rows that are totals."""
+
+
+class Tables:
+    """The tables of one section."""
+
+    def __init__(self, results: Results, section: Section, remark: str = "") -> None:
+        self.section, self.name, self.remark = section, results.name, remark
+        self.decimals = section.measure.decimals
+        self.systems = in_order(score.system for score in section.totals)
+        self.many = len(self.systems) > MOST_ACROSS
+
+    def every(self) -> list[Table]:
+        parts = [self.cells(), self.ranking(), self.pairs(), self.contrasts(), self.hardest()]
+        return [table for table in parts if table]
+
+    def cells(self, *, only_totals: bool = False) -> Table | None:
+        """Systems across and domains down, for everyone and for each type of listener."""
+        scores = {(s.listener_type, s.domain, s.system): s for s in self.section.scores}
+        types = _distinct(s.listener_type for s in self.section.scores)
+        domains = [ALL] if only_totals else self._domains()
+        places = [(t, d) for t in self._unless_twins(types) for d in domains]
+        places = [p for p in places if any((*p, system) in scores for system in self.systems)]
+        if self.many and len(places) == 1:
+            return None
+        grid = [[scores.get((*place, system)) for system in self.systems] for place in places]
+        rows = [[self._cell(score) for score in row] for row in grid]
+        notes = [
+            f"{phrases.opening(self.section.measure.label)} [95% interval] answers/listeners.",
+            *_reasons(score.mean for row in grid for score in row if score),
+        ]
+        title, names = self._title(self.section.measure.label), list(map(self.name, self.systems))
+        named = [
+            [t, _domain(d)] if places[-1][0] != places[0][0] else [_domain(d)] for t, d in places
+        ]
+        if self.many:
+            rows = [[Cell(name), *row] for name, *row in zip(names, *rows, strict=True)]
+            return Table(title, ["system", *(", ".join(n) for n in named)], rows, notes=notes)
+        stubs = ["listeners", "domain"][-len(named[0]) :]
+        rows = [[*map(Cell, stub), *row] for stub, row in zip(named, rows, strict=True)]
+        totals = frozenset(row for row, (_, domain) in enumerate(places) if domain == ALL)
+        return Table(title, [*stubs, *names], rows, len(stubs), notes, totals)
+
+    def ranking(self) -> Table:
+        """Systems down, from the highest mean, with the protocol's other figures."""
+        totals, groups, worths = (
+            self.section.totals,
+            self.section.groups(),
+            self.section.details.worths,
+        )
+        columns: dict[str, Callable[[Score], Cell]] = {
+            "system": lambda score: Cell(self.name(score.system)),
+            "mean [95%]": lambda score: self._estimate(score.mean, self.decimals),
+            "answers/listeners": lambda score: Cell(tally(score.counts)),
+        }
+        for key, label in _EXTRAS.items():
+            if all(key in score.extras for score in totals):
+                columns[label] = self._extra(key)
+        notes = _reasons([*(score.mean for score in totals), *worths.values()])
+        if worths:
+            columns["worth [95%]"] = lambda score: self._estimate(worths[score.system], 2)
+            notes.append("Worths are Bradley-Terry's, and add up to 1.")
+        if groups:
+            columns["group"] = lambda score: Cell(_letters(score.system, groups))
+            notes.append("Systems that share a letter cannot be told apart.")
+        rows = [[cell(score) for cell in columns.values()] for score in totals]
+        return Table(self._title("ranking"), list(columns), rows, notes=notes)
+
+    def pairs(self) -> Table | None:
+        types = self._unless_twins(_distinct(s.listener_type for s in self.section.pairs))
+        shown = [
+            s
+            for s in self.section.pairs
+            if s.listener_type in types and s.domain in self._domains()
+        ]
+        rows = [
+            [
+                *map(Cell, (s.listener_type, _domain(s.domain))),
+                Cell(f"{self.name(s.system)} against {self.name(s.other_system)}"),
+                self._cell(s),
+            ]
+            for s in shown
+        ]
+        columns = ["listeners", "domain", "pair", self.section.measure.label]
+        notes = ["[95% interval] answers/listeners.", *_reasons(s.mean for s in shown)]
+        return Table(self._title("pairs"), columns, rows, 3, notes) if rows else None
+
+    def contrasts(self, *, only_totals: bool = False, brief: bool = False) -> Table | None:
+        domains = [ALL] if only_totals or self.many else self._domains()
+        shown = [c for c in self.section.contrasts if c.domain in domains]
+        columns: dict[str, Callable[[Contrast], Cell]] = {
+            "domain": lambda c: Cell(_domain(c.domain)),
+            "a - b": lambda c: Cell(f"{self.name(c.a)} - {self.name(c.b)}"),
+            "difference [95%]": lambda c: self._estimate(c.difference, self.decimals, signed=True),
+            "p": lambda c: Cell(p_value(c.difference.p)),
+            "p (Holm)": lambda c: Cell(p_value(c.p_holm)),
+            "on ranks": lambda c: Cell(p_value(c.p_rank) if c.domain == ALL else ""),
+        }
+        unused = {
+            "domain": len(domains) == 1,
+            "p (Holm)": len(self.systems) == 2,
+            "p": brief and len(self.systems) > 2,
+            "on ranks": brief or all(c.p_rank is None for c in shown),
+        }
+        columns = {name: cell for name, cell in columns.items() if not unused.get(name)}
+        rows = [[cell(contrast) for cell in columns.values()] for contrast in shown]
+        notes = _reasons(c.difference for c in shown)
+        if self.section.protocol == "abx":
+            notes.append("The difference is the percentage told apart, less the 50 of chance.")
+        totals = frozenset(n for n, c in enumerate(shown) if c.domain == ALL and domains[1:])
+        title, stubs = self._title("differences"), 1 + ("domain" in columns)
+        return Table(title, list(columns), rows, stubs, notes, totals) if rows else None
+
+    def hardest(self) -> Table | None:
+        rows = [
+            [
+                Cell(hard.item),
+                Cell(self.name(hard.worst_system)),
+                Cell(figure(hard.worst_mean, self.decimals)),
+                Cell(figure(hard.mean, self.decimals)),
+                Cell(f"{hard.answers:,}"),
+            ]
+            for hard in self.section.details.hardest
+        ]
+        columns = ["item", "lowest system", "its mean", "mean of all", "answers"]
+        return Table(self._title("hardest items"), columns, rows, 2) if rows else None
+
+    def _title(self, subject: str) -> str:
+        section = self.section
+        return f"{phrases.heading(section)}: {subject}{self.remark} ({phrases.audience(section)})"
+
+    def _domains(self) -> list[str]:
+        domains = in_order(score.domain for score in self.section.scores if score.domain != ALL)
+        return self._unless_twins([*domains, ALL])
+
+    def _unless_twins(self, names: list[str]) -> list[str]:
+        """A part that holds every answer only repeats the total."""
+        part = [
+            s
+            for s in self.section.scores
+            if names == [s.domain, ALL] and s.listener_type == self.section.everyone
+        ]
+        part += [
+            s for s in self.section.scores if names == [ALL, s.listener_type] and s.domain == ALL
+        ]
+        whole = sum(score.counts.answers for score in self.section.totals)
+        return [ALL] if sum(score.counts.answers for score in part) == whole else names
+
+    def _cell(self, score: Score | None) -> Cell:
+        if score is None:
+            return Cell("-")
+        return self._estimate(score.mean, self.decimals)._replace(tally=tally(score.counts))
+
+    def _extra(self, key: str) -> Callable[[Score], Cell]:
+        return lambda score: Cell(figure(score.extras[key], self.decimals))
+
+    @staticmethod
+    def _estimate(mean: Mean, decimals: int, *, signed: bool = False) -> Cell:
+        return Cell(figure(mean.value, decimals, signed=signed), interval(mean, decimals))
+
+
+def screening_table(results: Results) -> Table | None:
+    rows = [
+        [Cell(f.listener), Cell("excluded" if f.excluded else "flagged"), Cell(f.reason)]
+        for f in results.screening or ()
+    ]
+    notes = ["The answers of a listener who is only flagged are scored."]
+    return Table("Screening", ["listener", "outcome", "reason"], rows, 3, notes) if rows else None
+
+
+def unscreened_tables(results: Results) -> Iterator[Table]:
+    for section in results.unscreened:
+        tables = Tables(results, section, ", with the excluded")
+        cells = None if tables.many else tables.cells(only_totals=bool(results.sections))
+        yield cells or tables.ranking()
+        if not tables.many and (contrasts := tables.contrasts(only_totals=True)):
+            yield contrasts
+
+
+def overall_tables(tables: Tables, *, only_totals: bool = False) -> list[Table]:
+    parts = [tables.cells(only_totals=only_totals), tables.contrasts(only_totals=True)]
+    return [table for table in parts if table]
+
+
+def all_tables(results: Results) -> Iterator[Table]:
+    for section in results.sections:
+        yield from Tables(results, section).every()
+    for section in results.overall:
+        yield from overall_tables(Tables(results, section))
+    yield from filter(None, [screening_table(results), *unscreened_tables(results)])
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(names))
+
+
+def _domain(name: str) -> str:
+    return "total" if name == ALL else name
+
+
+def _reasons(means: Iterable[Mean]) -> list[str]:
+    reasons = _distinct(mean.reason for mean in means if mean.reason)
+    return [f"n.e.: not estimable ({'; '.join(reasons)})."] if reasons else []
+
+
+def _letters(system: str, groups: Sequence[Sequence[str]]) -> str:
+    places = [divmod(n, 26) for n, group in enumerate(groups) if system in group]
+    letters = [f"{ascii_lowercase[letter]}{turn or ''}" for turn, letter in places]
+    return f"{letters[0]}-{letters[-1]}" if len(letters) > 4 else "".join(letters)

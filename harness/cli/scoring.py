@@ -1,0 +1,115 @@
+"""Scoring as the commands do it: read a study or files, then print and write the results."""
+
+import json
+import logging
+import shutil
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from harness.analysis.readers.files import read_files
+from harness.analysis.readers.long import ReadingOptions
+from harness.analysis.readers.source import mappings
+from harness.analysis.report.records import as_json
+from harness.analysis.report.terminal import terminal_text
+from harness.analysis.results import Results
+from harness.analysis.scoring import score_table
+from harness.analysis.screening import ScreeningRules
+from harness.tidy import StudyFacts
+from synth.errors import EscuchaError
+
+
+@dataclass(frozen=True)
+class Answers:
+    table: pd.DataFrame
+    facts: StudyFacts = field(default_factory=StudyFacts)
+    rules: ScreeningRules | None = None
+    folder: Path | None = None
+    """Where the results go unless the user says otherwise."""
+    warnings: Sequence[str] = ()
+
+
+def score_study(study_path: Path, *, database: str | None = None, rehearsal: bool = False) -> None:
+    """Print and write everything, as `escucha score STUDY` does."""
+    answers = _study_answers(study_path, database, rehearsal)
+    present(score_table(answers.table, facts=answers.facts, rules=answers.rules), answers.folder)
+
+
+def load_answers(
+    paths: Sequence[Path],
+    options: ReadingOptions,
+    *,
+    database: str | None = None,
+    rehearsal: bool = False,
+) -> Answers:
+    """The answers to one study, or those in any number of files."""
+    studies = [p for p in paths if p.is_dir() or p.suffix.lower() in (".yaml", ".yml")]
+    if not studies:
+        if database or rehearsal:
+            raise EscuchaError("--database and --rehearsal are for a study, not for files.")
+        table, warnings = read_files(paths, options)
+        return Answers(table, warnings=warnings)
+    if paths[1:]:
+        raise EscuchaError(f"{studies[0]} is a study. Score it alone, or `export` it to a file.")
+    if options != ReadingOptions():
+        raise EscuchaError("The options on how to read a file do not apply to a study.")
+    return _study_answers(studies[0], database, rehearsal)
+
+
+def reading_options(
+    columns: Sequence[str] | None,
+    *,
+    wide: bool = False,
+    rows_per_listener: int | None = None,
+    language: str = "",
+) -> ReadingOptions:
+    mapped = tuple(mappings(assignments(columns, "--column", "ROLE=NAME").items()))
+    return ReadingOptions(mapped, wide, rows_per_listener, language)
+
+
+def assignments(texts: Sequence[str] | None, option: str, form: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        # A system's name may begin with `=`.
+        key, equals, value = text[1:].partition("=")
+        if not (equals and value):
+            raise EscuchaError(f"{option} {text}: write it as {form}.")
+        pairs[text[0] + key] = value
+    return pairs
+
+
+def present(results: Results, folder: Path | None, *, in_json: bool = False) -> None:
+    """Print the results, and then write them, which takes longer."""
+    warn(results.warnings)
+    if in_json:
+        print(json.dumps(as_json(results), allow_nan=False))
+    else:
+        show(terminal_text(results, min(max(shutil.get_terminal_size().columns, 60), 120)))
+    if folder:
+        from harness.analysis.report.folder import REPORT, write_results  # matplotlib is slow
+
+        write_results(results, folder)
+        print(f"\nThe report is {folder / REPORT}, beside its tables and figures.", file=sys.stderr)
+    elif not in_json:
+        print("\nAdd --out DIR for the full report, with figures.", file=sys.stderr)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        logging.getLogger(__name__).warning(warning)
+
+
+def show(text: str) -> None:
+    """Print users' text even where the terminal's encoding lacks some of its letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def _study_answers(path: Path, database: str | None, rehearsal: bool) -> Answers:
+    from harness.running.export import study_answers  # files need no database
+
+    found = study_answers(path, database=database, rehearsal=rehearsal)
+    return Answers(found.table, found.facts, found.rules, found.folder / "results")
