@@ -1,0 +1,77 @@
+"""`rhyme` and `stress`: pick the word heard from among the words of its set."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from harness.forms import Choice, Response
+from harness.protocols.base import Draw, Protocol, Task, single
+from harness.schema import mistake
+from harness.trials import Item, Mark, Trial
+
+
+class ClosedSet(Protocol):
+    carrier: str = "{word}"
+    plays: Annotated[int, Field(ge=1)] | None = 2
+
+    MEASURE = "accuracy"
+    INTELLIGIBILITY = True
+    ANSWER_S = 1.5
+    QUESTION = {"es": "¿Qué palabra ha oído?", "en": "Which word did you hear?"}
+
+    @field_validator("carrier")
+    @classmethod
+    def _has_a_place_for_the_word(cls, carrier: str) -> str:
+        if "{word}" not in carrier:
+            raise mistake('it needs a place for the word, as in "Diga {word} otra vez".')
+        return carrier
+
+    def fault(self, items: Sequence[Item]) -> str | None:
+        sizes = Counter(item.set for item in items)
+        words = Counter((item.set, item.text) for item in items)
+        for item in items:
+            if not item.set or not item.text:
+                return f"item '{item.id}' needs a `text` and the `set` of words it belongs to."
+            if sizes[item.set] < 2:
+                return f"set '{item.set}' has one word. Add the words it could be taken for."
+            if words[item.set, item.text] > 1:
+                return f"set '{item.set}' has '{item.text}' twice. Remove one."
+        return None
+
+    def script(self, item: Item) -> str:
+        return self.carrier.replace("{word}", item.text)
+
+    def task(self, draw: Draw) -> Task:
+        options = draw.random.sample(draw.rivals, len(draw.rivals))
+        return Task([("", draw.systems[0])], Choice.among(options), draw.item.text)
+
+    @staticmethod
+    def score(trial: Trial, response: Response) -> list[Mark]:
+        right = response == trial.expected
+        return [Mark(trial.clips[0].system, single(response), int(right), expected=trial.expected)]
+
+
+class Rhyme(ClosedSet):
+    """The words of a set differ in one phone."""
+
+    BUILT_IN = "rhyme.tsv"
+    INSTRUCTIONS = {
+        "es": "Oirá una palabra y verá varias que suenan parecido. Elija la que ha oído. "
+        "Si duda, elija la más parecida.",
+        "en": "You will hear a word and see several that sound alike. Choose the one you heard. "
+        "If in doubt, choose the closest.",
+    }
+
+
+class Stress(ClosedSet):
+    """The words of a set differ in the stressed syllable alone."""
+
+    BUILT_IN = "stress.tsv"
+    INSTRUCTIONS = {
+        "es": "Oirá una palabra y verá varias que solo se distinguen por el acento. "
+        "Fíjese en qué sílaba suena más fuerte y elija la palabra que ha oído.",
+        "en": "You will hear a word and see several that differ only in their stress. "
+        "Notice which syllable is strongest, and choose the word you heard.",
+    }

@@ -1,0 +1,44 @@
+"""`cmos`: rate B against A (ITU-T P.800, comparison category rating)."""
+
+from pydantic import field_validator
+
+from harness.forms import Response
+from harness.protocols.base import Draw, Task, single
+from harness.protocols.pairs import Paired, a_and_b
+from harness.protocols.scales import Scale, scale_form
+from harness.schema import Language, mistake
+from harness.trials import Mark, Trial
+
+_LABELS: dict[Language, str] = {
+    "es": "Mucho peor|Peor|Algo peor|Casi igual|Algo mejor|Mejor|Mucho mejor",
+    "en": "Much worse|Worse|Slightly worse|About the same|Slightly better|Better|Much better",
+}
+
+
+class Cmos(Paired):
+    scale: Scale | None = None
+
+    MEASURE = "comparison"
+    ANSWER_S = 3.0
+    QUESTION = {"es": "Comparada con A, la versión B es…", "en": "Compared with A, B is…"}
+    INSTRUCTIONS = {
+        "es": "Oirá dos versiones, A y B. Diga cuánto mejor o peor es la segunda que la primera.",
+        "en": "You will hear two versions, A and B. Say how much better or worse the second is.",
+    }
+
+    @field_validator("scale")
+    @classmethod
+    def _is_symmetric(cls, scale: Scale) -> Scale:
+        if any(-value not in scale for value in scale):
+            raise mistake("it must be symmetric about 0, as in {-1: Worse, 0: Same, 1: Better}.")
+        return scale
+
+    def task(self, draw: Draw) -> Task:
+        scale = self.scale or dict(enumerate(_LABELS[draw.language].split("|"), -3))
+        return Task(a_and_b(draw), scale_form(scale))
+
+    @staticmethod
+    def score(trial: Trial, response: Response) -> list[Mark]:
+        a, b = trial.clips
+        in_favour_of_a = 0 - float(single(response))
+        return [Mark(a.system, single(response), in_favour_of_a, other_system=b.system)]

@@ -1,0 +1,72 @@
+"""`mushra`: rate all systems at once beside a reference (ITU-R BS.1534)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from harness.forms import Response, Sliders
+from harness.protocols.base import REFERENCE, Draw, Protocol, Task
+from harness.protocols.mos import QUALITY
+from harness.schema import Name, mistake
+from harness.trials import Mark, Trial
+
+HIDDEN_REFERENCE_SCORE = 100
+
+
+class Mushra(Protocol):
+    reference: Name
+    anchors: tuple[Annotated[int, Field(ge=500, le=20000, multiple_of=100)], ...] = (3500, 7000)
+    """Cut-offs in Hz. The anchor at 3500 is the system `anchor35`."""
+    labels: Annotated[tuple[Name, ...], Field(min_length=2, max_length=10)] | None = None
+
+    MEASURE = "rating"
+    ANSWER_S = 15.0
+    QUESTION = {
+        "es": "Valore cada versión frente a la referencia",
+        "en": "Rate each version against the reference",
+    }
+    INSTRUCTIONS = {
+        "es": "Escuche la referencia y todas las versiones, y puntúe cada una de 0 a 100. "
+        "Puede cambiar de una a otra mientras suenan y repetir un fragmento.\n\n"
+        "Una de las versiones es la propia referencia: dele un 100.",
+        "en": "Listen to the reference and to every version, and rate each from 0 to 100. "
+        "You can switch between them as they play, and loop a part.\n\n"
+        "One of the versions is the reference itself: give it 100.",
+    }
+
+    @field_validator("plays")
+    @classmethod
+    def _has_no_replay_limit(cls, plays: int) -> int:
+        raise mistake("MUSHRA listeners switch freely, so plays cannot be limited. Remove it.")
+
+    def reference_system(self) -> str:
+        return self.reference
+
+    def low_passes(self) -> Mapping[str, float]:
+        return {f"anchor{cutoff // 100}": cutoff for cutoff in self.anchors}
+
+    def treatments(self, systems: Sequence[str]) -> list[tuple[str, ...]]:
+        return [(*systems, *self.low_passes())] if len(systems) > 1 else []
+
+    def task(self, draw: Draw) -> Task:
+        rated = draw.random.sample(draw.systems, len(draw.systems))
+        heard = [(str(number), system) for number, system in enumerate(rated, 1)]
+        labels = self.labels or tuple(QUALITY[draw.language].values())
+        form = Sliders(count=len(rated), labels=labels)
+        return Task([(REFERENCE[draw.language], self.reference), *heard], form)
+
+    @staticmethod
+    def score(trial: Trial, response: Response) -> list[Mark]:
+        assert isinstance(response, list)
+        reference, *rated = trial.clips
+        return [
+            Mark(
+                clip.system,
+                rating,
+                rating,
+                expected=HIDDEN_REFERENCE_SCORE if clip.system == reference.system else None,
+                slot=slot,
+            )
+            for slot, (clip, rating) in enumerate(zip(rated, response, strict=True), 1)
+        ]

@@ -1,0 +1,30 @@
+"""`xab`: hear a reference, then A and B, and pick the one closer to it."""
+
+from collections.abc import Sequence
+
+from harness.protocols.base import REFERENCE, Draw, Task
+from harness.protocols.pairs import all_pairs
+from harness.protocols.preference import Preference
+from harness.schema import Name
+
+
+class Xab(Preference):
+    reference: Name
+
+    QUESTION = {
+        "es": "¿Cuál se parece más a la referencia?",
+        "en": "Which is closer to the reference?",
+    }
+    INSTRUCTIONS = {
+        "es": "Oirá una referencia y después dos versiones, A y B. "
+        "Elija la que más se parezca a la referencia.",
+        "en": "You will hear a reference and then two versions, A and B. "
+        "Choose the one that is closer to the reference.",
+    }
+
+    def treatments(self, systems: Sequence[str]) -> list[tuple[str, ...]]:
+        return all_pairs([system for system in systems if system != self.reference])
+
+    def task(self, draw: Draw) -> Task:
+        pair = super().task(draw)
+        return Task([(REFERENCE[draw.language], self.reference), *pair.heard], pair.form)

@@ -1,0 +1,73 @@
+"""From a path to a Study."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from harness.study.document import LARGEST_FILE_MB, Document, parse_document
+from harness.study.listening_tests import Catalogue
+from harness.study.model import Study
+from harness.study.sections import STUDY_FORMAT, StudyFile
+from harness.study.systems import MOST_SYSTEMS, read_system, variants
+from harness.systems.base import System
+from synth.errors import EscuchaError
+from synth.files import read_text
+
+STUDY_NAME = "study.yaml"
+
+
+def study_path(given: Path) -> Path:
+    """The study file itself, from it or from its folder."""
+    path = given / STUDY_NAME if given.is_dir() else given
+    if not path.is_file():
+        raise EscuchaError(f"There is no study at {path}. Start one with: escucha init DIR")
+    return path
+
+
+def read_study_file(given: Path) -> tuple[Document, StudyFile]:
+    """The file alone, which is enough for scoring: its items and audio may be gone."""
+    path = study_path(given)
+    document = parse_document(path, read_text(path, limit_mb=LARGEST_FILE_MB))
+    stated = document.data.get("format") if isinstance(document.data, dict) else None
+    if stated not in (None, str(STUDY_FORMAT)):
+        message = f"this release reads format {STUDY_FORMAT}, not {stated}. Upgrade escucha."
+        raise document.error(("format",), message)
+    return document, document.validate(StudyFile, document.data)
+
+
+def load_study(given: Path) -> Study:
+    document, file = read_study_file(given)
+    _check_names(document, file)
+    systems: dict[str, System] = {}
+    families: dict[str, list[str]] = defaultdict(list)
+    for family, name, keys in variants(file.systems):
+        place = ("systems", family)
+        if name in systems:
+            raise document.error(place, f"two systems would be called '{name}'. Rename one.")
+        if len(systems) == MOST_SYSTEMS:
+            raise document.error(place, f"a study may have at most {MOST_SYSTEMS} systems.")
+        systems[name] = read_system(document, place, name, keys, file.pronunciations)
+        families[family].append(name)
+    catalogue = Catalogue(document, file, systems, families)
+    tests = tuple(catalogue.read_test(index) for index in range(len(file.tests)))
+    return Study(document.path, file, systems, tests, tuple(catalogue.warnings))
+
+
+def _check_names(document: Document, file: StudyFile) -> None:
+    questions = [
+        ((section, index), question.id)
+        for section in ("questions", "closing_questions")
+        for index, question in enumerate(getattr(file, section))
+    ]
+    tests = [(("tests", index), test.get("id")) for index, test in enumerate(file.tests)]
+    for entries in (questions, tests):
+        names = [name for _, name in entries]
+        for count, (place, name) in enumerate(entries):
+            if name and name in names[:count]:
+                raise document.error((*place, "id"), f"'{name}' is used twice. Rename one.")
+    if file.pronunciations:
+        from synth.text import check_pronunciations
+
+        try:
+            check_pronunciations(file.pronunciations)
+        except EscuchaError as error:
+            raise document.error(("pronunciations",), str(error)) from None

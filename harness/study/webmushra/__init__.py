@@ -1,0 +1,1 @@
+"""Turning a webMUSHRA configuration into a study."""

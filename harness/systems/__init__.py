@@ -1,0 +1,1 @@
+"""The three kinds of system: a method of the synthesizer, a folder of audio, a command."""

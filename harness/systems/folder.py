@@ -1,0 +1,63 @@
+"""A system that is recorded already, and may be passed through a method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from harness.digests import digest
+from harness.items import audio_files
+from harness.systems.base import Source, System, read_stimulus
+from harness.trials import Item
+from synth.audio import Audio
+from synth.methods import METHODS, Options
+
+
+@dataclass(frozen=True)
+class Resynthesis:
+    method: str
+    factors: Mapping[str, float]
+    options: Options
+
+    def apply(self, path: Path) -> Audio:
+        from synth.methods.resynthesis import resynthesise
+
+        factors: Mapping[str, Any] = self.factors
+        return resynthesise(read_stimulus(path), self.method, options=self.options, **factors)
+
+
+@dataclass(frozen=True)
+class FolderSystem(System):
+    name: str
+    study_folder: Path
+    folder: str
+    resynthesis: Resynthesis | None = None
+
+    @cached_property
+    def files(self) -> dict[str, Path]:
+        return audio_files(self.study_folder / self.folder)
+
+    def path(self, item: Item) -> Path:
+        """Where the item's audio is, or else where it should be."""
+        folder = self.study_folder / self.folder
+        if given := item.paths.get(self.name):
+            return folder / given if (folder / given).is_file() else self.study_folder / given
+        names = (f"{item.domain}/{item.id}", item.id, item.id.rpartition(".")[0])
+        found = (self.files[name] for name in names if name in self.files)
+        return next(found, folder / f"{item.id}.wav")
+
+    def source(self, item: Item, script: str) -> Source:
+        recorded = Source.of_file(self.path(item))
+        if not (change := self.resynthesis):
+            return recorded
+        key = digest([recorded.key, change.method, change.factors, change.options.model_dump()])
+        return Source(key, partial(change.apply, self.path(item)))
+
+    def describe(self) -> str:
+        through = f", passed through {self.resynthesis.method}" if self.resynthesis else ""
+        return f"audio files in {self.folder}{through}"
+
+
+def resynthesising_methods() -> list[str]:
+    return [name for name, method in METHODS.items() if method.resynthesises]
