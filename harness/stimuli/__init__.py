@@ -1,0 +1,1 @@
+"""From systems and items to the audio files that listeners hear."""
