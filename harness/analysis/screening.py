@@ -1,0 +1,202 @@
+"""Which listeners to leave out or look at, and why. Rules are applied on reading."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from harness.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
+from harness.study.screening_rules import ScreeningRules
+
+__all__ = ["Finding", "ScreeningRules", "screen"]
+
+# ITU-R BS.1534-3, section 4.1.2.
+_MUSHRA_HIGH = 90
+_MUSHRA_SHARE_OF_ITEMS = 0.15
+_MUSHRA_SHARE_OF_LISTENERS = 0.25
+
+_HASTY_SHARE = 0.1
+_CLOCK_SLACK_S = 0.05
+_CONSTANT_SHARE = 0.95
+_FEWEST_ANSWERS = 8
+_FEWEST_LISTENERS = 5
+_SCATTER_RATIO = 1.9
+"""A listener's squared distance from the others over the median listener's. Guessing on a
+five-point scale gives about 3, and honest listeners seldom pass this on 20 answers."""
+
+_TEXT_DEFAULTS = {"test": "", "protocol": "", "condition": "", "other_system": "", "role": "test"}
+_NUMBERS = ("score", "score_max", "expected", "options", "choice", "trial")
+_TIMES = ("audio_seconds", "response_seconds")
+
+Reasons = Iterator[tuple[object, str]]
+
+
+@dataclass(frozen=True)
+class Finding:
+    listener: str
+    reason: str
+    excluded: bool
+    """False if the listener is only flagged."""
+
+
+def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Finding]:
+    """Apply each rule that the table has the columns for."""
+    answers = _completed(table)
+    applied: list[tuple[str, Callable[[pd.DataFrame], Reasons]]] = [
+        ("exclude", _headphones),
+        (rules.checks, lambda answers: _checks(answers, rules.failed_checks_allowed)),
+        (rules.hasty, _hasty),
+        (rules.constant, _constant),
+        (rules.agreement, _agreement),
+        (rules.hidden_reference, _hidden_reference),
+        (rules.mid_anchor, _mid_anchor),
+    ]
+    return [
+        Finding(str(listener), reason, excluded=action == "exclude")
+        for action, rule in applied
+        if action != "ignore"
+        for listener, reason in rule(answers)
+    ]
+
+
+def _completed(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns that the rules read, with those that a foreign file lacks left empty."""
+    answers = table[["listener", "system", "item"]].reset_index(drop=True)
+    for name, default in _TEXT_DEFAULTS.items():
+        answers[name] = table[name].fillna(default).to_numpy() if name in table else default
+    for name in (*_NUMBERS, *_TIMES):
+        given = pd.to_numeric(table[name], errors="coerce") if name in table else None
+        answers[name] = np.nan if given is None else given.to_numpy(float, na_value=np.nan)
+    return answers
+
+
+def _tally(rows: pd.DataFrame, failed: "pd.Series[bool]") -> Iterator[tuple[object, int, int]]:
+    """Each listener with a failure: how many they have, and of how many rows."""
+    counts = failed.groupby(rows["listener"], observed=True).agg(["sum", "size"])
+    yield from counts[counts["sum"] > 0].itertuples(name=None)
+
+
+def _scored_tests(answers: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    scored = answers[(answers["role"] == "test") & answers["score"].notna()]
+    for test, rows in scored.groupby("test", sort=False, observed=True):
+        yield (f" in '{test!s}'" if test else ""), rows
+
+
+def _headphones(answers: pd.DataFrame) -> Reasons:
+    for name, check in HEADPHONE_CHECKS.items():
+        rows = answers[(answers["role"] == "headphones") & (answers["protocol"] == name)]
+        for listener, wrong, heard in _tally(rows, rows["score"] == 0):
+            if wrong > HEADPHONE_TRIALS - check.needed:
+                yield listener, f"failed the headphone check ({wrong} of {heard} wrong)"
+
+
+def _checks(answers: pd.DataFrame, allowed: int) -> Reasons:
+    rows = answers[answers["role"].isin(["gold", "trap"])]
+    for listener, wrong, heard in _tally(rows, rows["score"] == 0):
+        if wrong > allowed:
+            failed = rows[(rows["listener"] == listener) & (rows["score"] == 0)]
+            kinds = " and ".join(sorted(set(failed["role"])))
+            yield listener, f"failed {kinds} items ({wrong} of {heard} checks wrong)"
+
+
+def _hasty(answers: pd.DataFrame) -> Reasons:
+    rows = answers[answers["role"] == "test"].dropna(subset=list(_TIMES))
+    rows = rows[rows["trial"].isna() | ~rows.duplicated(["listener", "trial"])]
+    early = rows["response_seconds"] + _CLOCK_SLACK_S < rows["audio_seconds"]
+    for listener, hasty, heard in _tally(rows, early):
+        if hasty > _HASTY_SHARE * heard:
+            yield listener, f"hasty: answered before the audio ended on {hasty} of {heard} trials"
+
+
+def _constant(answers: pd.DataFrame) -> Reasons:
+    for where, rows in _scored_tests(answers):
+        # Always being right is no fault, so a choice is judged by its place on the page.
+        by_place = rows["choice"].notna().all()
+        if by_place or _is_rating(rows):
+            given = rows.groupby(["listener", "choice" if by_place else "score"], observed=True)
+            counts = given.size().groupby("listener", observed=True).agg(["max", "sum"])
+            for listener, same, total in counts.itertuples(name=None):
+                if total >= _FEWEST_ANSWERS and same >= _CONSTANT_SHARE * total:
+                    yield listener, f"constant: the same answer {same} of {total} times{where}"
+
+
+def _is_rating(rows: pd.DataFrame) -> bool:
+    return bool(rows["score_max"].isna().all() and not rows["score"].isin([0, 0.5, 1]).all())
+
+
+def _agreement(answers: pd.DataFrame) -> Reasons:
+    for where, rows in _scored_tests(answers):
+        rows = rows[
+            rows.groupby("listener", observed=True)["score"].transform("size") >= _FEWEST_ANSWERS
+        ]
+        if rows["listener"].nunique() < _FEWEST_LISTENERS:
+            continue
+        in_pairs = (rows["other_system"] != "").all() and (rows["protocol"] != "abx").all()
+        if _is_rating(rows) or in_pairs:
+            yield from _scattered(_one_way_round(rows) if in_pairs else _centred(rows), where)
+        else:
+            yield from _near_chance(rows, where)
+
+
+def _near_chance(rows: pd.DataFrame, where: str) -> Reasons:
+    """Listeners who are nearer to guessing than to the median listener."""
+    chance = (1 / rows["options"]).fillna(0).mean()
+    right = rows["score"] / rows["score_max"].fillna(1)
+    shares = right.groupby(rows["listener"], observed=True).mean()
+    usual = shares.median()
+    if usual > (1 + chance) / 2:
+        for listener, share in shares[shares < (chance + usual) / 2].items():
+            yield listener, f"poor agreement: {share:.0%} right{where}, against {usual:.0%}"
+
+
+def _centred(rows: pd.DataFrame) -> pd.DataFrame:
+    """Being strict or lenient throughout is no disagreement."""
+    own_mean = rows.groupby("listener", observed=True)["score"].transform("mean")
+    return rows.assign(score=rows["score"] - own_mean)
+
+
+def _one_way_round(rows: pd.DataFrame) -> pd.DataFrame:
+    """Pairs under one name, and scores about zero in favour of the same one of the two."""
+    first, second = rows["system"].astype(str), rows["other_system"].astype(str)
+    margin = rows["score"] - (0 if _is_rating(rows) else 0.5)
+    in_order = first < second
+    return rows.assign(
+        system=(first + "\n" + second).where(in_order, second + "\n" + first),
+        score=margin.where(in_order, -margin),
+    )
+
+
+def _scattered(rows: pd.DataFrame, where: str) -> Reasons:
+    """Listeners whose scores lie much further from the others' than is usual."""
+    system = rows.groupby(["condition", "system"], observed=True)["score"].transform("mean")
+    cell = rows.groupby(["condition", "system", "item"], observed=True)["score"]
+    # The others' mean for the stimulus, with the system's mean as one more voice among them.
+    others = (cell.transform("sum") - rows["score"] + system) / cell.transform("size")
+    scatter = ((rows["score"] - others) ** 2).groupby(rows["listener"], observed=True).mean()
+    if (usual := scatter.median()) > 0:
+        for listener, own in scatter[scatter > _SCATTER_RATIO * usual].items():
+            times = f"{np.sqrt(own / usual):.1f} times the usual distance from the others"
+            yield listener, f"poor agreement: {times}{where}"
+
+
+def _mushra_rows(answers: pd.DataFrame) -> pd.DataFrame:
+    rows = answers[(answers["protocol"] == "mushra") & (answers["role"] == "test")]
+    return rows.dropna(subset="score")
+
+
+def _hidden_reference(answers: pd.DataFrame) -> Reasons:
+    rows = _mushra_rows(answers).query("expected == 100")
+    for listener, low, rated in _tally(rows, rows["score"] < _MUSHRA_HIGH):
+        if low > _MUSHRA_SHARE_OF_ITEMS * rated:
+            yield listener, f"hidden reference under {_MUSHRA_HIGH} on {low} of {rated} items"
+
+
+def _mid_anchor(answers: pd.DataFrame) -> Reasons:
+    rows = _mushra_rows(answers).query("system == 'anchor70'")
+    high = rows["score"] > _MUSHRA_HIGH
+    by_item = high.groupby([rows["test"], rows["condition"], rows["item"]], observed=True)
+    telling = by_item.transform("mean") <= _MUSHRA_SHARE_OF_LISTENERS
+    for listener, over, rated in _tally(rows[telling], high[telling]):
+        if over > _MUSHRA_SHARE_OF_ITEMS * rated:
+            yield listener, f"mid anchor over {_MUSHRA_HIGH} on {over} of {rated} items"

@@ -1,0 +1,1 @@
+"""Running a study: schedules, sessions, the store, and simulated listeners."""

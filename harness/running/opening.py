@@ -1,0 +1,27 @@
+"""Getting a study ready for listeners."""
+
+import logging
+from pathlib import Path
+
+from harness.running.schedule import Scheduler
+from harness.running.sessions import Sessions
+from harness.running.store import STORE_NAME, Store
+from harness.running.versions import publish
+from harness.stimuli.rendering import render
+from harness.study.loading import load_study
+
+_log = logging.getLogger(__name__)
+
+
+def open_sessions(path: Path, *, database: str | None, new_version: bool = False) -> Sessions:
+    """Render what is missing, open the store, and check that the design is the one it holds."""
+    study = load_study(path)
+    scheduler = Scheduler(study, render(study).stimuli)
+    for warning in scheduler.stimuli.warnings:
+        _log.warning(warning)
+    store = Store(database or study.folder / STORE_NAME, create=True)
+    try:
+        return Sessions(store, scheduler, publish(store, scheduler, new_version=new_version))
+    except BaseException:
+        store.close()
+        raise

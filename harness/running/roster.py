@@ -1,0 +1,47 @@
+"""Who has taken part: for the experimenter's page, and for paying participants."""
+
+from collections import defaultdict
+from datetime import UTC, datetime
+
+import pandas as pd
+import sqlalchemy as sa
+
+from harness.analysis.screening import screen
+from harness.running import tables
+from harness.running.export import listener_id
+from harness.running.store import Store
+from harness.study.screening_rules import ScreeningRules
+
+_COLUMNS = (
+    *("listener", "participant", "status", "pay", "answers", "trials", "minutes"),
+    *("started_at", "block", "version", "excluded", "flagged"),
+)
+_PAY = {"finished": "yes", "screened_out": "screening only", "active": "no", "withdrawn": "no"}
+
+
+def roster(store: Store, answers: pd.DataFrame, rules: ScreeningRules) -> pd.DataFrame:
+    """A row per listener. Finishing earns pay: exclusion from the tables does not forfeit it."""
+    reasons: dict[tuple[str, bool], list[str]] = defaultdict(list)
+    for finding in screen(answers, rules):
+        reasons[finding.listener, finding.excluded].append(finding.reason)
+    with store.reading() as connection:
+        listeners = connection.execute(sa.select(tables.listeners).order_by("number")).all()
+    rows = [
+        {
+            **one.parameters,
+            "listener": (name := listener_id(one.number)),
+            "participant": one.participant or "",
+            "status": "unfinished" if one.state == "active" else one.state.replace("_", " "),
+            "pay": _PAY[one.state],
+            "answers": one.done,
+            "trials": one.total,
+            "minutes": round((one.last_seen_at - one.started_at) / 60, 1),
+            "started_at": datetime.fromtimestamp(one.started_at, UTC).isoformat("T", "seconds"),
+            "block": one.block + 1,
+            "version": one.version,
+            "excluded": "; ".join(reasons[name, True]),
+            "flagged": "; ".join(reasons[name, False]),
+        }
+        for one in listeners
+    ]
+    return pd.DataFrame(rows, columns=list(dict.fromkeys(c for r in (_COLUMNS, *rows) for c in r)))
