@@ -1,5 +1,6 @@
 """The entry point: finds the sub-commands and turns a user's mistake into exit status 2."""
 
+import io
 import logging
 import pkgutil
 import sys
@@ -29,6 +30,9 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # IPA and ± must print under any locale.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     logging.basicConfig(format="%(levelname)s: %(message)s")
     logging.addLevelName(logging.WARNING, "Warning")
     try:

@@ -1,0 +1,33 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from harness.cli.options import DEFAULT_PORT, LOOPBACK, NewVersion, Port
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where the study and its answers are kept.")
+    ] = Path("escucha-demo"),
+    port: Port = DEFAULT_PORT,
+    new_version: NewVersion = False,
+) -> None:
+    """Serve a three-minute study; on Ctrl-C, score it."""
+    from harness.cli.serving import serve_study
+    from harness.running.store import NoAnswersError
+    from harness.study.loading import STUDY_NAME
+    from harness.study.starting import template_files, write_study
+
+    if not (folder / STUDY_NAME).exists():
+        write_study(folder, template_files("demo"))
+    serve_study(folder, LOOPBACK, port, new_version=new_version)
+
+    from harness.cli.scoring import score_study
+
+    print(file=sys.stderr)
+    try:
+        score_study(folder)
+    except NoAnswersError as nothing_to_score:  # Stopping a demo early is no mistake.
+        print(nothing_to_score, file=sys.stderr)

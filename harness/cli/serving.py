@@ -1,0 +1,41 @@
+"""Serving a study, for `serve` and `demo`."""
+
+import sys
+from pathlib import Path
+
+from harness.running.opening import open_sessions
+from webtest.serving import EVERY_INTERFACE, listening_socket, network_addresses, run
+from webtest.site import experimenter_path, study_site
+
+
+def serve_study(
+    study: Path,
+    host: str,
+    port: int,
+    *,
+    database: str | None = None,
+    new_version: bool = False,
+    lab: bool = False,
+    prefix: str = "",
+) -> None:
+    """Returns on Ctrl-C."""
+    listening_socket(host, port).close()  # A busy port should not cost a whole render.
+    sessions = open_sessions(study, database=database, new_version=new_version)
+    prefix = f"/{prefix.strip('/')}".rstrip("/")
+
+    def announce(port: int) -> None:
+        here = address("127.0.0.1" if host in EVERY_INTERFACE else host, port, prefix)
+        print(f"Listeners:    {here}")
+        if lab or host in EVERY_INTERFACE:
+            shut = "" if host in EVERY_INTERFACE else "  (once you add --host 0.0.0.0)"
+            for other in network_addresses():
+                print(f"Your network: {address(other, port, prefix)}{shut * (other != host)}")
+        print(f"Experimenter: {here}{experimenter_path(sessions)}  (keep it secret)", flush=True)
+        print("Every answer is saved as it comes. Press Ctrl-C to stop.", file=sys.stderr)
+
+    with sessions.store:
+        run(study_site(sessions, lab=lab), host, port, prefix=prefix, ready=announce)
+
+
+def address(host: str, port: int, prefix: str = "") -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}{prefix}/"

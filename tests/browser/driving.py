@@ -1,0 +1,128 @@
+"""Taking a test as a listener would."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+PHONE = {"viewport": {"width": 360, "height": 720}, "has_touch": True, "is_mobile": True}
+_STEP = "#screen :is([data-trial], .end, #screen > form:not([inert]):has(.prose))"
+
+
+def assert_accessible(page):
+    found = Axe().run(page).response["violations"]
+    serious = [one for one in found if one["impact"] in ("serious", "critical")]
+    assert not serious, [(one["id"], one["nodes"][0]["html"]) for one in serious]
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+class Mouse:
+    def __init__(self, page, inspect=lambda page: None):
+        self.page, self.inspect = page, inspect
+
+    def press(self, selector):
+        self.page.locator(selector).first.click()
+
+    def pick(self, place):
+        self.press(f".option >> nth={place}")
+
+    def rate(self, row, high):
+        self.press(f".slider >> nth={row} >> button")
+        slider = self.page.locator(".slider input").nth(row)
+        box = slider.bounding_box()
+        slider.click(position={"x": box["width"] - 2 if high else 2, "y": box["height"] / 2})
+
+    def type(self, text):
+        self.page.locator("textarea").fill(text)
+
+    def begin(self, url=None, code=None):
+        """From the consent page to the first instructions."""
+        if url:
+            self.page.goto(url)
+        self.page.wait_for_selector("#screen .prose")
+        self.inspect(self.page)
+        if code:
+            self.page.locator("[name=code]").fill(code)
+        self.press("#screen .primary")
+        self.page.wait_for_selector("#screen :is(fieldset, .play)")
+        if self.page.locator("#screen fieldset").count():
+            self.inspect(self.page)
+            self.press("#screen [type=radio]")
+            self.press("#screen .primary")
+        self.press(".play")
+        expect(self.page.locator("#screen .primary")).to_be_enabled()
+        self.inspect(self.page)
+        self.press("#screen .primary")
+
+    def reach_trial(self):
+        """Past any instructions or break, to a trial's number; None at the end."""
+        while True:
+            step = self.page.wait_for_selector(_STEP)
+            if number := step.get_attribute("data-trial"):
+                return int(number)
+            self.inspect(self.page)
+            if "end" in (step.get_attribute("class") or ""):
+                return None
+            self.press("#screen .primary")
+            step.wait_for_element_state("hidden")
+
+    def answer(self, number, place=0):
+        """Listen and respond, and return the response as the export will show it."""
+        page = self.page
+        if page.locator(".play").count():
+            self.press(".play")
+            page.wait_for_selector(".play.heard:not(.sounding)")
+        if page.locator(".slider").count():
+            given = self._rate_all()
+        elif page.locator("textarea").count():
+            self.type(given := f"ñandú {number}")
+        else:
+            options = page.locator(".option")
+            place %= options.count()
+            given = options.nth(place).get_attribute("data-value")
+        self.inspect(page)
+        self.pick(place) if page.locator(".option").count() else self.press("#screen .primary")
+        page.wait_for_selector(f"[data-trial='{number}']", state="detached")
+        return given
+
+    def _rate_all(self):
+        rows = range(self.page.locator(".slider").count())
+        for row in rows:
+            self.page.wait_for_selector(".clip[aria-pressed=true]", state="detached")
+            self.rate(row, high=row % 2)
+        self.page.wait_for_selector(".clip[aria-pressed=true]", state="detached")
+        return [str(100 * (row % 2)) for row in rows]
+
+    def take(self, count=1000):
+        """Answer so many trials, and return the responses by trial number."""
+        given = {}
+        while len(given) < count and (number := self.reach_trial()):
+            given[number] = self.answer(number, place=number)
+        return given
+
+
+class Finger(Mouse):
+    def press(self, selector):
+        self.page.locator(selector).first.tap()
+
+
+class Keyboard(Mouse):
+    """Never touches the mouse: it tabs to what it wants, or uses the shortcuts."""
+
+    def press(self, selector):
+        wanted = self.page.locator(selector).first
+        wanted.wait_for()
+        for _ in range(40):
+            if wanted.evaluate("element => element === document.activeElement"):
+                return self.page.keyboard.press("Space")
+            self.page.keyboard.press("Tab")
+        raise AssertionError(f"{selector} cannot be reached by keyboard")
+
+    def pick(self, place):
+        option = self.page.locator(".option").nth(place)
+        self.page.keyboard.press(option.locator("kbd").inner_text() or option.inner_text().strip())
+
+    def rate(self, row, high):
+        self.page.keyboard.press(str(row + 1))
+        self.page.keyboard.press("End" if high else "Home")
+
+    def type(self, text):
+        self.page.keyboard.type(text)

@@ -1,0 +1,80 @@
+"""What every page and route has in common: limits, headers, and errors as JSON."""
+
+import mimetypes
+import time
+from collections import deque
+from typing import Any
+
+from flask import Flask, Response, jsonify, request
+from werkzeug.exceptions import HTTPException
+
+from harness.forms import InvalidResponseError
+from synth.errors import EscuchaError
+
+LARGEST_REQUEST_BYTES = 256 * 1024
+
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "media-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
+    "frame-ancestors 'none'"
+)
+_HEADERS = {
+    "Content-Security-Policy": _POLICY,
+    "Cache-Control": "no-store",
+    # Addresses hold participant ids and the experimenter's secret.
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "X-Robots-Tag": "noindex",
+}
+
+
+def guarded_app() -> Flask:
+    # Windows' registry can call scripts plain text, and browsers then refuse them as modules.
+    mimetypes.add_type("text/javascript", ".js")
+    app = Flask(__package__)
+    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        for name, value in _HEADERS.items():
+            response.headers.setdefault(name, value)
+        return response
+
+    @app.errorhandler(HTTPException)
+    def plain_error(error: HTTPException) -> tuple[Response, int]:
+        return failure(error.description or error.name, error.code or 500)
+
+    @app.errorhandler(EscuchaError)
+    def users_mistake(error: EscuchaError) -> tuple[Response, int]:
+        return failure(str(error), 422)
+
+    return app
+
+
+def failure(message: str, status: int, **more: str) -> tuple[Response, int]:
+    return jsonify(error=message, **more), status
+
+
+def json_body() -> dict[str, Any]:
+    try:
+        body = request.get_json(force=True, silent=True)
+    except RecursionError:
+        body = None
+    if not isinstance(body, dict):
+        raise InvalidResponseError("The body must be a JSON object.")
+    return body
+
+
+class RateLimit:
+    """So many events a minute, from everyone together: a classroom shares one address."""
+
+    def __init__(self, per_minute: int) -> None:
+        self._times: deque[float] = deque(maxlen=per_minute)
+
+    def allows(self) -> bool:
+        now = time.monotonic()
+        if len(self._times) == self._times.maxlen and now - self._times[0] < 60:
+            return False
+        self._times.append(now)
+        return True

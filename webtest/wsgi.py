@@ -1,0 +1,22 @@
+"""The entry point for other WSGI servers: `gunicorn 'webtest.wsgi:create_app("my-study")'`."""
+
+import os
+from os import PathLike
+from pathlib import Path
+
+from flask import Flask
+
+from harness.running.opening import open_sessions
+from webtest.site import experimenter_path, study_site
+
+__all__ = ["create_app"]
+
+
+def create_app(study: str | PathLike[str], database: str | None = None) -> Flask:
+    """The study's site. The database may also come from `ESCUCHA_DATABASE`."""
+    sessions = open_sessions(Path(study), database=database or os.environ.get("ESCUCHA_DATABASE"))
+    app = study_site(sessions)
+    print(f"Experimenter: /{experimenter_path(sessions)}", flush=True)
+    # A server may fork after this, and a connection must not be shared between processes.
+    sessions.store.close()
+    return app
