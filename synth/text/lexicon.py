@@ -1,13 +1,14 @@
 """The syllables of a word: from the user, from the list of loans, or by rule."""
 
 import re
+from dataclasses import replace
 from functools import cache, lru_cache
 
 from synth.phones import Dialect
 from synth.text.ipa import read_ipa
 from synth.text.sentence import Syllable
 from synth.text.spelling import read_spelling
-from synth.text.tables import mapping
+from synth.text.tables import mapping, rows
 
 
 @lru_cache(maxsize=1 << 16)
@@ -21,7 +22,25 @@ def pronounce(
         return _spelt_as(word, read_ipa(own.strip("/")), dialect)
     if respelling := own or _loan(word):
         return _spelt_as(word, read_spelling(respelling, dialect), dialect)
+    if respelling := _as_english(word):
+        said = read_spelling(respelling, dialect)
+        first_stressed = (replace(s, stressed=not index) for index, s in enumerate(said))
+        return _spelt_as(word, tuple(first_stressed), dialect)
     return read_spelling(word, dialect)
+
+
+def _as_english(word: str) -> str:
+    (recogniser, _), *replacements = _english()
+    if not recogniser.match(word):
+        return ""
+    for pattern, replacement in replacements:
+        word = pattern.sub(replacement, word)
+    return word
+
+
+@cache
+def _english() -> list[tuple[re.Pattern[str], str]]:
+    return [(re.compile(pattern), replacement) for pattern, replacement in rows("english")]
 
 
 def _loan(word: str) -> str:

@@ -12,8 +12,8 @@ from synth.text.tables import mapping, rows
 MOST_SYLLABLES = 30
 """Few readers manage more in one breath (Garrido et al.)."""
 _FEWEST_SYLLABLES = 6
-# A boundary of strength s is taken in a stretch of more than 30 - 3s syllables.
-_SYLLABLES_PER_STRENGTH = 3
+# A boundary of strength s is taken in a stretch of more than 30 - 2s syllables.
+_SYLLABLES_PER_STRENGTH = 2
 _PARTICIPLE = re.compile(r"(?:[aií]d|ech|ich|iert|uelt|uest|ist|rit|uert|rot)[oa]s?$")
 _GERUND = re.compile(r"[aáeé]ndo(?:[mts]e|n?os|l[aeo]s?){0,2}$")
 _INFINITIVE = re.compile(r"[aeiáéí]r(?:[mts]e|n?os|l[aeo]s?){0,2}$")

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from synth.morphology import Analysis, load_language
 from synth.text.tables import mapping, rows
 
-_GUESSED = 2.0
+_GUESSED = 3.0
 """What a guess from the ending costs, where the morphology lists some reading of the word."""
 _NOMINAL_AGREEMENT = ("DET", "NOUN", "ADJ")
 

@@ -15,6 +15,8 @@ _CLASSES = {"V": "[aeiouáéíóúü]", "F": "[eiéí]", "C": "[^aeiouáéíóú
 _STRESS_BEFORE_LAST = re.compile(r"(?:[aeiouü]h?[ns]?|[^aeiou]y)$")
 # Spanish cannot start a word with s and a consonant: stop is said estop.
 _BEFORE_IMPURE_S = re.compile("s(?!c?h|c[eiéí])[bcdfgklmnpqrtv].*[aeiouy]")
+# Letters that open one syllable in speech and are divided in writing: an-helo, as-censor.
+_DIVIDED = re.compile(r"[bdlnrsxz]h|([bdfgkmpst])\1|[sx]c[eiéí]|tch|ck")
 _ADVERB = "mente"
 
 
@@ -27,6 +29,8 @@ def read_spelling(word: str, dialect: Dialect) -> tuple[Syllable, ...]:
         letters, phones = ["", *letters], ["e", *phones]
     starts = syllable_starts(phones)
     offsets = [0, *accumulate(map(len, letters))]
+    for start in starts[1:]:
+        offsets[start] += bool(_DIVIDED.match(word, offsets[start])) and phones[start] != "S"
     syllables = [
         Syllable(word[offsets[start] : offsets[end]], tuple(phones[start:end]), False)
         for start, end in pairwise([*starts, len(phones)])
@@ -61,6 +65,10 @@ def _sounds(word: str, dialect: Dialect) -> tuple[list[str], list[str]]:
         position += len(spelt)
         if dialect == "es-419":
             sounds = ["s" if sound == "T" else sound for sound in sounds]
+        if sounds[-1:] == ["s"] and phones[-1:] == ["s"] and len(sounds) == 1:
+            # With seseo, the sc of ascensor is one sound.
+            letters[-1] += spelt
+            continue
         if not sounds:
             silent += spelt
             continue

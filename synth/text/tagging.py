@@ -15,6 +15,7 @@ _Path: TypeAlias = "tuple[float, State, _Path | None]"
 _EDGE = State("EDGE")
 _CITED = State("NOUN")
 _DISAGREEMENT = 3.0
+_NO_VERB = 3.0
 _UNIVERSAL = {
     "CLITIC": "PRON",
     "REL": "PRON",
@@ -27,8 +28,27 @@ _UNIVERSAL = {
 
 def tag(tokens: Sequence[Token]) -> list[str]:
     """A Universal Dependencies tag for each token of a sentence; `EDGE` for punctuation."""
+    options = _options(tokens)
+    tags = _cheapest(options)
+    if tokens[-1].text in (".", "?", "!") and "VERB" not in tags and "AUX" not in tags:
+        # A sentence wants a verb, which tips `como` and `bajo`: Como mucho pan.
+        small = word_class("unstressed")
+        tags = _cheapest(
+            [
+                _favouring_verb(each) if token.text in small else each
+                for token, each in zip(tokens, options, strict=True)
+            ]
+        )
+    return tags
+
+
+def _favouring_verb(options: Readings) -> Readings:
+    return tuple((state, cost - _NO_VERB * (state.category == "VERB")) for state, cost in options)
+
+
+def _cheapest(words: Sequence[Readings]) -> list[str]:
     paths: list[_Path] = [(0.0, _EDGE, None)]
-    for options in (*_options(tokens), ((_EDGE, 0.0),)):
+    for options in (*words, ((_EDGE, 0.0),)):
         paths = [_extended(paths, state, cost) for state, cost in options]
     categories = []
     path = paths[0][2]
@@ -70,7 +90,7 @@ def _options(tokens: Sequence[Token]) -> list[Readings]:
 def _capitalised(word: str, opens_sentence: bool) -> Readings:
     if is_closed(word) and (opens_sentence or word in word_class("unstressed")):
         return readings(word)
-    return (*readings(word), (NAME, 0.5)) if opens_sentence else ((NAME, 0.0),)
+    return (*readings(word), (NAME, 1.0)) if opens_sentence else ((NAME, 0.0),)
 
 
 @cache

@@ -59,6 +59,8 @@ class _Scanner:
         ordinary = match["plain"] and word not in triggers()
         if ordinary and self.recent[0].text in word_class("numbered"):
             ordinary = not roman_value(word.upper())
+        elif len(word) == 1 and self.recent[0].text == "la":
+            ordinary = False
         if (
             not ordinary
             and not match["lines"]

@@ -1,7 +1,7 @@
 """Numbers as they are written: signed, grouped, decimal or fractional."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from synth.text.expansion.numbers import LONGEST_NUMBER, Form, cardinal, decimals, digits, fraction
 from synth.text.expansion.site import Site
@@ -41,12 +41,16 @@ class Amount:
         """Whether it ends in `millón` or the like, which takes `de` before a noun."""
         return self.is_whole and self.whole.endswith("000000") and self.whole[0] != "0"
 
+    def unpadded(self) -> "Amount":
+        return replace(self, whole=self.whole.lstrip("0") or self.whole[:1])
+
     def said(self, form: Form = "alone") -> str:
         if self.ratio:
             part = fraction(*self.ratio)
-            if self.whole:
-                part = f"{whole_number(self.whole)} y {part.replace('un medio', 'medio')}"
-            return self.sign + part
+            if self.ratio == (1, 2) and (self.whole or form != "alone"):
+                part = "media" if form == "feminine" else "medio"
+            whole = f"{whole_number(self.whole, form)} y " if self.whole else ""
+            return self.sign + whole + part
         if self.decimals:
             point = "punto" if self.point == "." else "coma"
             return f"{self.sign}{whole_number(self.whole)} {point} {decimals(self.decimals)}"

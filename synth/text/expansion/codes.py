@@ -42,6 +42,7 @@ def late_rules() -> list[Rule]:
         (r"(?:(?<=\d)|(?<=\d ))[x*](?= ?\d)", lambda match, site: "por"),
         (r"(?<=\d )-(?= \d{1,30} ?[-+=])", lambda match, site: "menos"),
         (r"(?<=\d)\^(?=\d)", lambda match, site: "elevado a"),
+        (r"(?<![^\s(])\.(?=\d)", lambda match, site: "punto"),
         (r"#(?= ?\d)", lambda match, site: "número"),
     ]
 

@@ -1,12 +1,12 @@
-"""Money, measures, ordinals, ranges, and numbers that agree with their noun."""
+"""Money, measures, and numbers that agree with their noun."""
 
 import re
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from synth.text.expansion.amounts import AMOUNT, WHOLE, Amount, read_amount, value
-from synth.text.expansion.numbers import Form, cardinal, ordinal
+from synth.text.expansion.amounts import AMOUNT, Amount, read_amount
+from synth.text.expansion.numbers import Form, cardinal
 from synth.text.expansion.site import (
     LETTER,
     WORD_END,
@@ -21,8 +21,8 @@ from synth.text.tables import mapping, rows, word_class
 _SCALE = (
     r"(?: (?P<scale>(?i:mil millones|mil|(?:m|b|tr)ill(?:ón|ones))|M(?=€| €))" + WORD_END + ")?"
 )
-_ORDINAL_MARK = r"(?:\.?(?P<mark>[ºª]s?|er)|(?P<ending>(?:[rdtmvn]|er)[oa]s?)|(?P<ring>°))"
 _DEGREES = f"[°º] ?[CFKcfk]{WORD_END}"
+_PARTICIPLE = re.compile("(?:[dts]|ch)o$")
 _STRESSED_A = re.compile("h?á")
 
 
@@ -57,7 +57,10 @@ def rules() -> list[Rule]:
     per = rf"(?:/(?P<per>{unit}|{LETTER}{{1,30}}){WORD_END})?"
     return [
         (rf"(?P<minus>(?<!\w)-)?(?P<currency>{currency}) ?{AMOUNT}{_SCALE}{settled}{per}", _money),
-        (rf"(?P<whole>{WHOLE}){_ORDINAL_MARK}{WORD_END}(?! ?[CF]{WORD_END})", _ordinal),
+        (
+            r"(?P<decade>1[0-9]{2}0|20[0-9]0)'?s(?!\w)",
+            lambda match, site: cardinal(int(match["decade"])),
+        ),
         (rf"{AMOUNT}{_SCALE}(?: de)? ?(?P<currency>{currency}){WORD_END}{per}", _money),
         (rf"{AMOUNT}{_SCALE} ?(?P<unit>{_DEGREES}|{unit})(?:(?<=\W)|{WORD_END}){per}", _measure),
         (rf"{AMOUNT}/(?P<per>{unit}){WORD_END}", _rate),
@@ -84,11 +87,12 @@ def _money(match: re.Match[str], site: Site) -> str:
     return units + cents.counting(*cent) + _per(match)
 
 
-def _measure(match: re.Match[str], site: Site) -> str:
+def _measure(match: re.Match[str], site: Site) -> str | None:
     written = re.sub("^[°º] ?(.)", lambda degrees: "°" + degrees[1].upper(), match["unit"])
     names = mapping("units")[written]
-    amount = read_amount(match, site)
-    amount = replace(amount, whole=amount.whole.lstrip("0") or amount.whole[:1])
+    if written == "ha" and _PARTICIPLE.search(next_word(match.string, match.end())):
+        return None
+    amount = read_amount(match, site).unpadded()
     if "/" not in names:
         return f"{amount.said()} {names}"
     return _counted(amount, match["scale"], Name.parse(names)) + _per(match)
@@ -119,51 +123,20 @@ def _scaled(amount: Amount, scale: str, form: Form) -> str:
     return f"{amount.said('masculine')} {scale}"
 
 
-def _ordinal(match: re.Match[str], site: Site) -> str | None:
-    if len(match["whole"]) > 9:
-        return None
-    mark = match["mark"] or match["ending"] or "º"
-    before_noun = noun_after(match) == ("m", "s")
-    is_date = next_word(match.string, match.end()) == "de" and match["whole"] == "1"
-    degrees = match["ring"] or (
-        mark == "º" and "." not in match[0] and site.before[0] in word_class("before-degrees")
-    )
-    if (
-        degrees
-        and not is_date
-        and not (before_noun and site.before[0] in ("el", "del", "al", "su", ""))
-    ):
-        return None
-    if mark.endswith("s"):
-        form: Form = "feminine" if mark[-2] in "aª" else "alone"
-        return " ".join(word + "s" for word in ordinal(value(match["whole"]), form).split())
-    if mark[-1] in "aª":
-        return ordinal(value(match["whole"]), "feminine")
-    return ordinal(value(match["whole"]), "masculine" if mark == "er" or before_noun else "alone")
-
-
 def _count(match: re.Match[str], site: Site) -> str:
     noun = None if site.before[0] in word_class("label") else noun_after(match)
     amount = read_amount(match, site, counted=noun is not None)
     form: Form = "feminine" if noun and noun[0] == "f" else "masculine"
     if match["scale"]:
         return _scaled(amount, match["scale"], form)
-    if amount.ratio == (1, 2) and noun and not amount.whole:
-        return "media" if form == "feminine" else "medio"
-    if noun and noun[1] == ("s" if amount.is_one else "p"):
+    if noun and (amount.ratio == (1, 2) or noun[1] == ("s" if amount.is_one else "p")):
         if amount.is_one and _takes_un(next_word(match.string, match.end()).lower()):
             form = "masculine"
         return amount.said(form) + (" de" if amount.is_millions else "")
-    if site.before[0] == "las" or (site.before[0] == "la" and amount.is_one):
-        return amount.said("feminine")
-    if (
-        match["whole"]
-        and re.fullmatch(r"0[1-9]", match["whole"])
-        and amount.is_whole
-        and site.before[0] in ("el", "día")
-    ):
-        return cardinal(int(amount.whole))
-    return amount.said()
+    is_hour = site.before[0] == "las" or (site.before[0] == "la" and amount.is_one)
+    if len(amount.whole) == 2 and (is_hour or site.before[0] in word_class("before-date")):
+        amount = amount.unpadded()
+    return amount.said("feminine" if is_hour else "alone")
 
 
 def _takes_un(noun: str) -> bool:

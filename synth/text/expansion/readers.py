@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from synth.text.expansion import calendar, codes, letters, quantities
+from synth.text.expansion import abbreviations, calendar, codes, letters, ordinals, quantities
 from synth.text.expansion.site import Reader, Site
 from synth.text.tables import mapping, word_class
 
@@ -32,7 +32,10 @@ def _readers() -> list[tuple[re.Pattern[str], Reader]]:
         *codes.rules(),
         *calendar.rules(),
         *codes.late_rules(),
+        *ordinals.figure_rules(),
         *quantities.rules(),
+        *abbreviations.rules(),
+        *ordinals.roman_rules(),
         *letters.rules(),
     ]
     return [(re.compile(pattern), reader) for pattern, reader in rules]

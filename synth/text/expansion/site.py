@@ -14,6 +14,7 @@ UPPER = "A-ZÁÉÍÓÚÜÑÇ"
 LETTER = f"[{LOWER}{UPPER}]"
 WORD_END = f"(?![{LOWER}{UPPER}0-9])"
 
+_SENTENCE_FOLLOWS = re.compile(rf"[\"')\]]{{0,3}}(?:\s*$| ?\n\n|\s+[\"(—]{{0,3}}[¿¡{UPPER}])")
 _NEXT_WORD = re.compile(rf"\s{{0,9}}({LETTER}{{1,30}})(\.?)")
 
 
@@ -45,6 +46,17 @@ def noun_after(match: re.Match[str]) -> tuple[str, str] | None:
     """The gender and number of the noun, or its adjective, that follows a match."""
     word = next_word(match.string, match.end()).lower()
     return noun_agreement(word) if len(word) > 1 else None
+
+
+def sentence_follows(match: re.Match[str]) -> bool:
+    return bool(_SENTENCE_FOLLOWS.match(match.string, match.end()))
+
+
+def among_capitals(match: re.Match[str]) -> bool:
+    """Whether a word next to the match is in capitals too, so that capitals mean nothing."""
+    before = re.findall(f"{LETTER}+", match.string[max(match.start() - 12, 0) : match.start()])
+    after = re.findall(f"{LETTER}+", match.string[match.end() : match.end() + 12])
+    return any(word.isupper() and len(word) > 1 for word in (*before[-1:], *after[:1]))
 
 
 def spelt(letters: str) -> str:
