@@ -15,6 +15,8 @@ PHONE_COSTS = np.dtype(
         ("stand_in", "f4", (2, len(PHONES))),  # By half, then by the phone that is offered.
         ("near", "f4", len(PHONES)),  # When this is the wanted neighbour, by the unit's own.
         ("far", "f4", len(PHONES)),
+        ("best_stand_ins", "u1", (2, len(PHONES))),  # Phones in the order of `stand_in`.
+        ("likest", "u1", len(PHONES)),  # Phones in the order of `near`.
         ("context", "f4", 2 ** len(CONTEXT_FIELDS)),  # By the bits that differ.
         ("shorter", "f4"),  # Per unit of log duration.
         ("longer", "f4"),
@@ -37,6 +39,9 @@ _JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 0.5, 2.0, 0.3
 # The distance across a join also counts the step in level (dB) and in F0 (semitones).
 LEVEL_SCALE, F0_SCALE = 0.4, 0.7
 
+# Larger than any sum of the other costs: a diphone voice uses the right diphone if it has it.
+_OVERRIDING = 1000
+
 _SONORANTS = ("vowel", "glide", "nasal", "lateral")
 _IS_SONORANT = np.array([phone.manner in _SONORANTS for phone in PHONES.values()])
 # Where the tongue and lips pull a neighbour's formants, on a line from front to back.
@@ -45,7 +50,7 @@ _LOCUS |= {"velar": 3.5, "labial": 5, "back": 5.5}
 _FAMILY = {"vowel": "vocalic", "glide": "vocalic", "trill": "tap", "affricate": "plosive"}
 
 
-def cost_tables(weights: Weights, recorded: Collection[str]) -> Halves:
+def cost_tables(weights: Weights, recorded: Collection[str], *, diphones_only: bool) -> Halves:
     """A row of `PHONE_COSTS` for each wanted phone."""
     tables = np.zeros(len(PHONES), PHONE_COSTS)
     unlike = np.array([[_unlikeness(one, other) for other in SYMBOLS] for one in SYMBOLS])
@@ -64,6 +69,12 @@ def cost_tables(weights: Weights, recorded: Collection[str]) -> Halves:
         row["join"] = weights.join_weight * np.array([_JOIN_BETWEEN_PHONES, _JOIN * audible])
         row["jump"] = weights.join_weight * _JUMP * np.array([1, audible])
     tables["join"][NUMBERS[SILENCE], 0] = weights.join_weight * _JOIN
+    if diphones_only:
+        others = 1 - np.eye(len(PHONES))
+        tables["near"] += _OVERRIDING * others
+        tables["stand_in"] += _OVERRIDING * others[:, None] / 2
+    tables["best_stand_ins"] = np.argsort(tables["stand_in"], kind="stable")
+    tables["likest"] = np.argsort(tables["near"], kind="stable")
     return tables
 
 

@@ -18,8 +18,8 @@ CANDIDATE = np.dtype(
         ("successor", "i4"),  # The candidate that followed it in the recording, or -1.
     ]
 )
-_SHORTLIST = 32
-_CONTINUED = 16
+_SHORTLIST = 20
+_CONTINUED = 8
 _WIDTH = _SHORTLIST + _CONTINUED
 
 
@@ -32,43 +32,45 @@ def cheapest_path(
     tails: Floats,
     tables: Halves,
 ) -> Indices:
-    """One candidate for each wanted half. Those for half `h` of phone `p` start at `groups[2p+h]`.
+    """One candidate for each wanted half.
 
-    Each step weighs the candidates that fit best by themselves, and those that carry on the best
-    paths so far with no join at all.
+    Those for a phone, half and near neighbour lie between the two ends of `groups[phone, half,
+    near]`, least flawed first. Each step weighs the candidates that fit best by themselves, and
+    those that carry on the best paths so far with no join at all.
     """
     chosen = np.empty((len(wanted), _WIDTH), np.int32)
     came_from = np.zeros((len(wanted), _WIDTH), np.int8)
-    fits, totals = np.empty(_WIDTH, np.float32), np.zeros(_WIDTH, np.float32)
+    totals = np.empty(_WIDTH, np.float32)
     ranking, ranked = np.zeros(_WIDTH, np.int32), np.zeros(_WIDTH, np.float32)
     before = 0
     for step in range(len(wanted)):
-        half, here, last = step % 2, chosen[step], chosen[step - 1]
-        count = _shortlist(wanted[step], half, candidates, groups, tables, here, fits)
+        want, half, here, last = wanted[step], step % 2, chosen[step], chosen[step - 1]
+        own, near, far = tables[want.phone], tables[want.near], tables[want.far]
+        count = _shortlist(want, half, candidates, groups, own, near, far, here, totals)
         for rank in range(min(before, _CONTINUED)):
             successor = candidates[last[ranking[rank]]].successor
             if successor >= 0 and not _holds(here, count, successor):
                 here[count] = successor
-                fits[count] = _target_cost(wanted[step], half, candidates[successor], tables)
-                count += np.isfinite(fits[count])
-        table = tables[wanted[step].phone]
-        for slot in range(count):
-            best = np.inf if before else 0.0
+                totals[count] = _target_cost(want, half, candidates[successor], own, near, far)
+                count += np.isfinite(totals[count])
+        for slot in range(count if before else 0):
+            best, unit = np.inf, here[slot]
             for rank in range(before):
-                if ranked[rank] >= best:
+                total, previous = ranked[rank], last[ranking[rank]]
+                if total >= best:
                     break
-                total, previous = ranked[rank] + 0.0, last[ranking[rank]]
-                if candidates[previous].successor != here[slot]:
-                    total += table.join[half]
+                if candidates[previous].successor != unit:
+                    total += own.join[half]
                     if total < best:
-                        total += table.jump[half] * _distance(tails, previous, heads, here[slot])
+                        squares = np.float32(0)
+                        for feature in range(heads.shape[1]):
+                            squares += (tails[previous, feature] - heads[unit, feature]) ** 2
+                        total += own.jump[half] * np.sqrt(squares)
                 if total < best:
                     best, came_from[step, slot] = total, ranking[rank]
-            totals[slot] = best + fits[slot]
+            totals[slot] += best - ranked[0]
         for slot in range(count):
             _insert(ranking, ranked, slot, slot, totals[slot])
-        for rank in range(count - 1, -1, -1):
-            ranked[rank] -= ranked[0]
         before = count
     path, slot = np.empty(len(wanted), np.int64), ranking[0]
     for step in range(len(wanted) - 1, -1, -1):
@@ -83,53 +85,53 @@ def _shortlist(
     half: int,
     candidates: Halves,
     groups: Indices,
-    tables: Halves,
+    own: np.record,
+    near: np.record,
+    far: np.record,
     best: Indices,
     costs: Floats,
 ) -> int:
-    """Fill `best` and `costs` with the candidates of lowest target cost, and count them."""
+    """Fill `best` and `costs` with the candidates of lowest target cost, and count them.
+
+    They are visited in order of the least that they can cost, so most are never looked at.
+    """
     count, worst = 0, np.inf
-    near = tables[want.near].near
-    for phone in range(len(tables)):
-        stand_in = tables[want.phone].stand_in[half, phone]
-        if stand_in >= worst:
-            continue
-        for index in range(groups[2 * phone + half], groups[2 * phone + half + 1]):
-            if stand_in + near[candidates[index].near] >= worst:
-                continue
-            cost = _target_cost(want, half, candidates[index], tables)
-            if cost < worst:
-                _insert(best, costs, min(count, _SHORTLIST - 1), index, cost)
-                count = min(count + 1, _SHORTLIST)
-                if count == _SHORTLIST:
-                    worst = costs[count - 1]
+    for phone in own.best_stand_ins[half]:
+        for neighbour in near.likest:
+            least = own.stand_in[half, phone] + near.near[neighbour]
+            if least >= worst:
+                break
+            for index in range(
+                groups[phone, half, neighbour, 0], groups[phone, half, neighbour, 1]
+            ):
+                if least + own.flaw * candidates[index].flaw >= worst:
+                    break
+                cost = _target_cost(want, half, candidates[index], own, near, far)
+                if cost < worst:
+                    _insert(best, costs, min(count, _SHORTLIST - 1), index, cost)
+                    count = min(count + 1, _SHORTLIST)
+                    if count == _SHORTLIST:
+                        worst = costs[count - 1]
     return count
 
 
 @kernel
-def _target_cost(want: np.record, half: int, unit: np.record, tables: Halves) -> float:
-    table = tables[want.phone]
+def _target_cost(
+    want: np.record, half: int, unit: np.record, own: np.record, near: np.record, far: np.record
+) -> float:
+    """`own`, `near` and `far` are the costs of the wanted phone and of its neighbours."""
     stretch = want.log_ms - unit.log_ms
     cost: float = (
-        table.stand_in[half, unit.phone]
-        + tables[want.near].near[unit.near]
-        + tables[want.far].far[unit.far]
-        + table.context[want.context ^ unit.context]
-        + max(table.shorter * stretch, -table.longer * stretch)
-        + table.flaw * unit.flaw
+        own.stand_in[half, unit.phone]
+        + near.near[unit.near]
+        + far.far[unit.far]
+        + own.context[want.context ^ unit.context]
+        + max(own.shorter * stretch, -own.longer * stretch)
+        + own.flaw * unit.flaw
     )
     if not np.isnan(want.semitones):
-        cost += table.semitone * abs(want.semitones - unit.semitones)
+        cost += own.semitone * abs(want.semitones - unit.semitones)
     return cost
-
-
-@kernel
-def _distance(tails: Floats, left: int, heads: Floats, right: int) -> float:
-    total = np.float32(0)
-    for feature in range(tails.shape[1]):
-        step = tails[left, feature] - heads[right, feature]
-        total += step * step
-    return float(np.sqrt(total))
 
 
 @kernel

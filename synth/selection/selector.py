@@ -18,8 +18,6 @@ from synth.voice.kinship import NUMBERS, SYMBOLS, stand_ins
 from synth.voice.store import Voice
 
 _log = logging.getLogger(__name__)
-# Larger than any sum of the other costs: a diphone voice uses the right diphone if it has it.
-_OVERRIDING = 1000
 
 
 class Selector:
@@ -28,25 +26,25 @@ class Selector:
     def __init__(self, voice: Voice, weights: Weights, *, diphones_only: bool) -> None:
         halves, flaw = voice.halves, flaws(voice.halves)
         rows = diphone_inventory(halves, flaw) if diphones_only else np.arange(len(halves))
-        group = 2 * halves["phone"][rows].astype(int) + halves["second"][rows]
-        self._rows = rows[np.argsort(group, kind="stable")]
-        self._groups = np.searchsorted(np.sort(group), np.arange(2 * len(PHONES) + 1))
+        shape = (len(PHONES), 2, len(PHONES))
+        group = np.ravel_multi_index(
+            [halves[name][rows] for name in ("phone", "second", "near")], shape
+        )
+        self._rows = rows[np.lexsort((flaw[rows], group))]
+        sizes = np.bincount(group, minlength=np.prod(shape)).reshape(shape)
+        ends = np.cumsum(sizes).reshape(shape)
+        self._groups = np.stack([ends - sizes, ends], axis=-1)
         self._candidates = _candidates(halves, self._rows)
         self._candidates["flaw"] = flaw[self._rows]
         self._heads = edge_features(halves["head"][self._rows])
         self._tails = edge_features(halves["tail"][self._rows])
 
         self._name = voice.manifest.name
-        sizes = np.diff(self._groups).reshape(-1, 2)
-        self._recorded = {SYMBOLS[phone] for phone in np.flatnonzero(sizes.all(axis=1))}
+        self._recorded = {SYMBOLS[n] for n in np.flatnonzero(sizes.sum(axis=2).min(axis=1))}
         self._checked = set(self._recorded)
-        self._tables = cost_tables(weights, self._recorded)
-        self._unlabelled_tables = cost_tables(
-            weights.model_copy(update={"stress_weight": 0}), self._recorded
-        )
-        for tables in (self._tables, self._unlabelled_tables) if diphones_only else ():
-            tables["near"] += _OVERRIDING * (1 - np.eye(len(PHONES)))
-            tables["stand_in"] += _OVERRIDING * (1 - np.eye(len(PHONES))[:, None]) / 2
+        self._tables = cost_tables(weights, self._recorded, diphones_only=diphones_only)
+        self._unlabelled_tables = self._tables.copy()
+        self._unlabelled_tables["context"] = 0
 
     def select(self, target: Target) -> Indices:
         """Two rows of the voice's halves for each phone."""

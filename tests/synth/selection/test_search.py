@@ -14,12 +14,14 @@ def test_the_path_is_the_one_that_trying_every_path_finds(seed):
     random = np.random.default_rng(seed)
     candidates = np.zeros(18, CANDIDATE)
     candidates["phone"] = np.repeat([0, 1, 2], 6)
-    candidates["flaw"] = random.uniform(0, 3, 18)
+    candidates["flaw"] = np.sort(random.uniform(0, 3, (6, 3))).ravel()
     candidates["successor"] = [*range(3, 18), -1, -1, -1]
-    groups = np.minimum(3 * np.arange(2 * len(PHONES) + 1), 18)
+    groups = np.zeros((len(PHONES), 2, len(PHONES), 2), np.int64)
+    groups[:3, :, 0] = np.arange(0, 18, 3).reshape(3, 2, 1) + np.array([0, 3])
     heads, tails = random.normal(size=(2, 18, 4)).astype(np.float32)
     tables = np.zeros(len(PHONES), PHONE_COSTS)
     tables["stand_in"] = np.where(np.eye(len(PHONES))[:, None], 0, np.inf)
+    tables["best_stand_ins"] = tables["likest"] = np.arange(len(PHONES))
     tables["flaw"], tables["join"], tables["jump"] = 1, 0.3, 0.2
 
     def cost(path):
