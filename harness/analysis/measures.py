@@ -1,5 +1,6 @@
 """What a score means under each protocol."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -29,9 +30,12 @@ class Measure:
         if self.share:
             return mean_share(sample).scaled(self.unit)
         mean = mean_rating(sample, neutral=self.neutral)
-        if self.scale is None or mean.low is None or mean.high is None:
-            return mean
-        return replace(mean, low=max(mean.low, self.scale[0]), high=min(mean.high, self.scale[1]))
+        return mean.within(*self.scale) if self.scale else mean
+
+    def gap(self, difference: Mean) -> Mean:
+        """A difference between two systems, as it is shown."""
+        span = self.scale[1] - self.scale[0] if self.scale else math.inf
+        return difference.within(-span, span).scaled(self.unit)
 
     @property
     def decimals(self) -> int:

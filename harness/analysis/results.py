@@ -112,6 +112,23 @@ class Section:
         return sorted(totals, key=lambda score: -score.mean.value)
 
     @property
+    def distinct_domains(self) -> list[str]:
+        """The domains worth a row of their own, then the total."""
+        parts = [s for s in self.scores if s.listener_type == self.everyone and s.domain != ALL]
+        return [*self._distinct([score.domain for score in parts], parts), ALL]
+
+    @property
+    def distinct_types(self) -> list[str]:
+        """The total, then the listener types worth a row of their own."""
+        parts = [s for s in self.scores if s.listener_type != self.everyone and s.domain == ALL]
+        return [self.everyone, *self._distinct([score.listener_type for score in parts], parts)]
+
+    def _distinct(self, names: list[str], parts: list[Score]) -> list[str]:
+        """A lone part that holds every answer would only repeat the total."""
+        answers = [sum(score.counts.answers for score in own) for own in (parts, self.totals)]
+        return [] if len(set(names)) == 1 and answers[0] == answers[1] else [*dict.fromkeys(names)]
+
+    @property
     def overall_contrasts(self) -> list[Contrast]:
         return [contrast for contrast in self.contrasts if contrast.domain == ALL]
 

@@ -43,7 +43,7 @@ def _check(rows: pd.DataFrame, test: str, measure: Measure) -> None:
 def _singly(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     measure, systems = section.measure, systems_in(rows)
     sample = sample_of(rows, systems)
-    overall, fit = differences.compare_systems(sample)
+    overall, fit = differences.compare_systems(sample, main=True)
     total = _contrasts(ALL, overall, systems, measure)
     section = replace(
         section, scores=tuple(cell_scores(rows, measure)), variances=fit.variances if fit else None
@@ -73,7 +73,7 @@ def _contrasts(
 ) -> list[Contrast]:
     corrected = holm([mean.p for mean in found.values()])
     return [
-        Contrast(domain, systems[a], systems[b], mean.scaled(measure.unit), p_holm)
+        Contrast(domain, systems[a], systems[b], measure.gap(mean), p_holm)
         for ((a, b), mean), p_holm in zip(found.items(), corrected, strict=True)
     ]
 

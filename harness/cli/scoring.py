@@ -112,4 +112,6 @@ def _study_answers(path: Path, database: str | None, rehearsal: bool) -> Answers
     from harness.running.export import study_answers  # files need no database
 
     found = study_answers(path, database=database, rehearsal=rehearsal)
-    return Answers(found.table, found.facts, found.rules, found.folder / "results")
+    # A rehearsal must never overwrite what people gave.
+    folder = found.folder / "results" / ("rehearsal" if rehearsal else "")
+    return Answers(found.table, found.facts, found.rules, folder)

@@ -18,7 +18,8 @@ from synth.arrays import Floats, Indices
 
 _PRIOR_ANSWERS = 20
 """A system's own scatter outweighs that of the whole test once it has this many answers."""
-_LEAST_DF = 0.9
+_LEAST_DF = 0.1
+"""Below this, the design cannot separate the variances that a contrast needs."""
 _MOST_PRODUCTS = 15_000_000
 """Cells of an interaction times listener-system and item-system pairs: about 600 MB of work."""
 _NO_VARIATION = "the answers do not vary"
@@ -39,10 +40,10 @@ class Dependence:
     reason: str = ""
 
 
-def compare_systems(sample: Sample) -> tuple[Differences, Fit | None]:
+def compare_systems(sample: Sample, *, main: bool = False) -> tuple[Differences, Fit | None]:
     """Every difference between two systems, with the model that gave them."""
     systems, cell = np.unique(sample.system, return_inverse=True)
-    fit = fit_model(sample, cell)
+    fit = fit_model(sample, cell, main=main)
     pairs = list(combinations(range(len(systems)), 2))
     if not pairs:
         return {}, fit
@@ -100,13 +101,14 @@ def _t_tests(fit: Fit, contrasts: Floats, system: Indices) -> list[Mean]:
     scatter = _relative_scatter(fit, contrasts, system)
     for row, name in enumerate(fit.variances.values):
         parts[row] *= 1 if name in TASTES else scatter
-    values, df = contrasts @ fit.means, fit.df(parts)
+    values, own_df = contrasts @ fit.means, fit.df(parts)
+    df = np.maximum(own_df, 1)
     se = np.sqrt(np.array(list(fit.variances.values.values())) @ parts)
     margin, p = se * stdtrit(df, 1 - ALPHA / 2), 2 * stdtr(df, -np.abs(values) / se)
     rows = np.column_stack([values, values - margin, values + margin, se, p]).tolist()
     return [
         Mean(*row) if enough else Mean(row[0], reason=_TOO_FEW)
-        for row, enough in zip(rows, df >= _LEAST_DF, strict=True)
+        for row, enough in zip(rows, own_df >= _LEAST_DF, strict=True)
     ]
 
 
@@ -130,5 +132,5 @@ def _f_test(fit: Fit, contrasts: Floats) -> Dependence:
     if each.min() < _LEAST_DF:
         return Dependence(reason=_TOO_FEW)
     f = float(np.mean((contrasts @ fit.means) ** 2 / variances))
-    df = float(each.min() if each.min() <= 2 else 2 + 1 / np.mean(1 / (each - 2)))
+    df = float(max(each.min(), 1) if each.min() <= 2 else 2 + 1 / np.mean(1 / (each - 2)))
     return Dependence(f, len(contrasts), df, float(fdtrc(len(contrasts), df, f)))

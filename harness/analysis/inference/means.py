@@ -11,14 +11,16 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 from statsmodels.stats.proportion import proportion_confint
 
-from harness.analysis.inference.sample import Sample, levels
+from harness.analysis.inference.sample import Sample, count, levels
 from synth.arrays import Floats, Indices
 
 ALPHA = 0.05
 FEW_ERRORS = 3
-"""Fewer wrong (or right) answers than this cannot show how errors cluster."""
+FEW_CLUSTERS = 5
+"""Fewer wrong (or right) answers than the first, or listeners or items than the second, cannot
+show how errors cluster."""
 ASSUMED_CORRELATION = 0.05
-"""Between two answers of one listener, or to one item, where errors are too few to tell."""
+"""Between two answers of one listener, or to one item, where they are too few to tell."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,16 @@ class Mean:
     """Against the neutral value, which for a proportion is one half."""
     reason: str = ""
     """Why there is no interval."""
+
+    def within(self, least: float, most: float) -> "Mean":
+        """The same estimate, with its interval cut to what is possible."""
+        if self.low is None or self.high is None:
+            return self
+        return replace(
+            self,
+            low=max(self.low, min(least, self.value)),
+            high=min(self.high, max(most, self.value)),
+        )
 
     def scaled(self, factor: float, origin: float = 0) -> "Mean":
         """The same estimate, measured from another origin in another unit."""
@@ -89,7 +101,9 @@ def two_way_variance(sample: Sample, deviations: Floats) -> Spread:
         return Spread(plain, plain, least_df)
     variance = max(unbiased, float(one_way.max()))
     satterthwaite = variance**2 / float((one_way**2 / df).sum())
-    return Spread(variance, unbiased, min(max(satterthwaite, least_df), len(sample) - 1))
+    # A few items that happen to agree must not earn the degrees of freedom of many listeners.
+    most_df = min(3 * least_df, len(sample) - 1)
+    return Spread(variance, unbiased, min(max(satterthwaite, least_df), most_df))
 
 
 def _effective_size(sample: Sample, share: float) -> float:
@@ -98,10 +112,13 @@ def _effective_size(sample: Sample, share: float) -> float:
     spread = two_way_variance(sample, (sample.score - share * sample.out_of) / total)
     if binomial := share * (1 - share) / total:
         # Only what clustering adds is estimated, so only that pays Student's price.
-        price = float(stdtrit(spread.df, 1 - ALPHA / 2) / ndtri(1 - ALPHA / 2)) ** 2
+        df = max(spread.df, FEW_CLUSTERS - 1)
+        price = float(stdtrit(df, 1 - ALPHA / 2) / ndtri(1 - ALPHA / 2)) ** 2
         size = total / (1 + price * max(spread.unbiased / binomial - 1, 0))
-    if round(min(share, 1 - share) * total, 6) < FEW_ERRORS:
-        mates = sum(len(sample) * _overlap(levels(c)) - 1 for c in (sample.listener, sample.item))
+    ways = levels(sample.listener), levels(sample.item)
+    errors = round(min(share, 1 - share) * total, 6)
+    if errors < FEW_ERRORS or min(map(count, ways)) < FEW_CLUSTERS:
+        mates = sum(len(sample) * _overlap(way) - 1 for way in ways)
         size = min(size, len(sample) / (1 + ASSUMED_CORRELATION * mates))
     return size
 

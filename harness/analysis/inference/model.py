@@ -43,7 +43,7 @@ class Fit:
         return df
 
 
-def fit_model(sample: Sample, cell: Indices) -> Fit | None:
+def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | None:
     """Fit a mean for each cell, coded from 0. None if no cell's answers vary."""
     score = sample.linearised()
     plain = np.bincount(cell, score) / np.bincount(cell)
@@ -51,8 +51,8 @@ def fit_model(sample: Sample, cell: Indices) -> Fit | None:
     if np.abs(deviations).max() <= 1e-12 * np.abs(score).max():
         return None
     factors = {"listener": levels(sample.listener), "item": levels(sample.item)}
-    factors |= {TASTES[main]: levels(codes, sample.system) for main, codes in factors.items()}
-    variances = estimate_variances(score, cell, factors)
+    factors |= {TASTES[name]: levels(codes, sample.system) for name, codes in factors.items()}
+    variances = estimate_variances(score, cell, factors, main=main)
     ratios = {name: variances.values.get(name, 0) / variances.values[NOISE] for name in factors}
     sides = [_Side(name, factors, ratios) for name in TASTES]
     columns = sparse.hstack(

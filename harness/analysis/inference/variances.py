@@ -15,14 +15,15 @@ from scipy.optimize import nnls
 from harness.analysis.inference.sample import count, crosstab, levels
 from synth.arrays import Floats, Indices
 
-REML_LEVELS = 600
-"""The most levels, over all factors, for which REML is used."""
+REML_LEVELS = 400
+MAIN_REML_LEVELS = 1200
+"""The most levels, over all factors, for which REML is used: in a test's many lesser models,
+and in its main one, which may take a second."""
 NOISE = "noise"
 TASTES = {"listener": "listener taste", "item": "item taste"}
 """Each main factor, and the name of its interaction with the system."""
 
 _LEAST_NOISE = 1e-4
-_CONFOUNDED = 1e4
 _STEPS = 20
 _TOLERANCE = 1e-3
 
@@ -35,27 +36,20 @@ class Variances:
     method: str
 
 
-def estimate_variances(score: Floats, cell: Indices, factors: Mapping[str, Indices]) -> Variances:
+def estimate_variances(
+    score: Floats, cell: Indices, factors: Mapping[str, Indices], *, main: bool = False
+) -> Variances:
     """Variances about the means of the fixed cells, in which the scores must vary."""
     kept = _distinct(cell, factors)
     deviations = score - (np.bincount(cell, score) / np.bincount(cell))[cell]
     unit = np.square(deviations).sum() / (len(cell) - count(cell))
     deviations = deviations / np.sqrt(unit)
-    if 0 < sum(map(count, kept.values())) <= REML_LEVELS:
+    if 0 < sum(map(count, kept.values())) <= (MAIN_REML_LEVELS if main else REML_LEVELS):
         method, (values, information) = "REML", _reml(deviations, cell, list(kept.values()))
     else:
         method, (values, information) = "moments", _moments(deviations, cell, kept)
     named = dict(zip([*kept, NOISE], (values * unit).tolist(), strict=True))
-    return Variances(named, _covariance(values, information) * unit**2, method)
-
-
-def _covariance(values: Floats, information: Floats) -> Floats:
-    """A variance at zero counts as known, as in lmerTest, if the design could have shown it."""
-    covariance = np.linalg.inv(_ridged(information))
-    free = (values > 0) | (np.diag(covariance) * np.diag(information) > _CONFOUNDED)
-    covariance[:] = 0
-    covariance[np.ix_(free, free)] = np.linalg.inv(_ridged(information[np.ix_(free, free)]))
-    return covariance
+    return Variances(named, np.linalg.inv(_ridged(information)) * unit**2, method)
 
 
 def _distinct(cell: Indices, factors: Mapping[str, Indices]) -> dict[str, Indices]:

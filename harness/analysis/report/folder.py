@@ -11,6 +11,7 @@ from harness.analysis.report.tables import all_tables
 from harness.analysis.results import Results
 from harness.sheets import csv_text
 from synth.files import write_whole
+from synth.progress import track
 
 REPORT = "report.html"
 
@@ -35,7 +36,8 @@ def write_results(results: Results, folder: Path) -> None:
     write_whole(folder / "tables.tex", "\n".join(latex))
     filled = {name: own for name, own in lists.items() if own}
     write_whole(folder / "tables.xlsx", formats.workbook(tables, filled))
-    drawn = [plots(results, section, ["svg", "pdf"]) for section in results.sections]
+    sections = track(results.sections, "Drawing")
+    drawn = [plots(results, section, ["svg", "pdf"]) for section in sections]
     for number, (section, own_plots) in enumerate(zip(results.sections, drawn, strict=True), 1):
         for plot in own_plots:
             stem = _slug(f"{number} {phrases.heading(section)[:60]} {plot.name}")

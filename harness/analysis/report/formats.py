@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from harness.analysis.report.records import Record
-from harness.analysis.report.tables import Cell, Table
+from harness.analysis.report.table import Cell, Table
 from harness.sheets import csv_text
 
 _MARKDOWN = {c: f"\\{c}" for c in "\\`*_|~$[]#"} | {"<": "&lt;", ">": "&gt;", "&": "&amp;"}

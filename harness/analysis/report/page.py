@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from harness.analysis.report import phrases, tables, words
+from harness.analysis.report import methods, phrases, tables, words
 from harness.analysis.report.figures import Plot, plots
 from harness.analysis.report.tables import Tables
 from harness.analysis.results import Results
@@ -28,6 +28,7 @@ def html_report(results: Results, drawn: Sequence[Sequence[Plot]] | None = None)
         results=results,
         drawn=drawn,
         tables_of=lambda section: Tables(results, section),
+        methods=methods,
         phrases=phrases,
         tables=tables,
         words=words,

@@ -1,46 +1,25 @@
 """The tables of a report, as text that any format can lay out."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from string import ascii_lowercase
-from typing import NamedTuple
 
 from harness.analysis.answers import in_order
-from harness.analysis.inference.means import Mean
 from harness.analysis.report import phrases
-from harness.analysis.report.phrases import figure, interval, p_value, tally
+from harness.analysis.report.phrases import figure, p_value, tally
+from harness.analysis.report.table import Cell, Table, estimate, reasons, score_cell
 from harness.analysis.results import ALL, Contrast, Results, Score, Section
 
 MOST_ACROSS = 6
 """With more systems than this, they run down the page."""
 
+_KEY = "Each cell: mean [95% interval] answers/listeners."
 _EXTRAS = {
     "median": "median",
     "corrected": "corrected for guessing",
     "wer": "word error rate",
     "per": "phone error rate",
 }
-
-
-class Cell(NamedTuple):
-    text: str
-    interval: str = ""
-    tally: str = ""
-
-    def __str__(self) -> str:
-        return " ".join(filter(None, self))
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-    stubs: int = 1
-    """How many columns at the left name the row."""
-    notes: Sequence[str] = ()
-    totals: frozenset[int] = frozenset()
-    """The rows that are totals."""
 
 
 class Tables:
@@ -50,6 +29,7 @@ class Tables:
         self.section, self.name, self.remark = section, results.name, remark
         self.decimals = section.measure.decimals
         self.systems = in_order(score.system for score in section.totals)
+        self.domains, self.types = section.distinct_domains, section.distinct_types
         self.many = len(self.systems) > MOST_ACROSS
 
     def every(self) -> list[Table]:
@@ -59,48 +39,44 @@ class Tables:
     def cells(self, *, only_totals: bool = False) -> Table | None:
         """Systems across and domains down, for everyone and for each type of listener."""
         scores = {(s.listener_type, s.domain, s.system): s for s in self.section.scores}
-        types = _distinct(s.listener_type for s in self.section.scores)
-        domains = [ALL] if only_totals else self._domains()
-        places = [(t, d) for t in self._unless_twins(types) for d in domains]
-        places = [p for p in places if any((*p, system) in scores for system in self.systems)]
+        domains = [ALL] if only_totals else self.domains
+        places = [
+            place
+            for place in product(self.types, domains)
+            if any((*place, system) in scores for system in self.systems)
+        ]
         if self.many and len(places) == 1:
             return None
         grid = [[scores.get((*place, system)) for system in self.systems] for place in places]
-        rows = [[self._cell(score) for score in row] for row in grid]
-        notes = [
-            f"{phrases.opening(self.section.measure.label)} [95% interval] answers/listeners.",
-            *_reasons(score.mean for row in grid for score in row if score),
-        ]
+        rows = [[score_cell(score, self.decimals) for score in row] for row in grid]
+        means = (score.mean for row in grid for score in row if score)
+        notes = [_KEY, *reasons(means)]
         title, names = self._title(self.section.measure.label), list(map(self.name, self.systems))
-        named = [
-            [t, _domain(d)] if places[-1][0] != places[0][0] else [_domain(d)] for t, d in places
-        ]
+        stubs, named = self._stubs(places)
         if self.many:
             rows = [[Cell(name), *row] for name, *row in zip(names, *rows, strict=True)]
-            return Table(title, ["system", *(", ".join(n) for n in named)], rows, notes=notes)
-        stubs = ["listeners", "domain"][-len(named[0]) :]
+            return Table(title, ["system", *map(", ".join, named)], rows, notes=notes)
         rows = [[*map(Cell, stub), *row] for stub, row in zip(named, rows, strict=True)]
-        totals = frozenset(row for row, (_, domain) in enumerate(places) if domain == ALL)
+        totals = frozenset(
+            n for n, (_, domain) in enumerate(places) if domain == ALL and domains[1:]
+        )
         return Table(title, [*stubs, *names], rows, len(stubs), notes, totals)
 
     def ranking(self) -> Table:
         """Systems down, from the highest mean, with the protocol's other figures."""
-        totals, groups, worths = (
-            self.section.totals,
-            self.section.groups(),
-            self.section.details.worths,
-        )
+        totals, groups = self.section.totals, self.section.groups()
+        worths = self.section.details.worths
         columns: dict[str, Callable[[Score], Cell]] = {
             "system": lambda score: Cell(self.name(score.system)),
-            "mean [95%]": lambda score: self._estimate(score.mean, self.decimals),
+            "mean [95%]": lambda score: estimate(score.mean, self.decimals),
             "answers/listeners": lambda score: Cell(tally(score.counts)),
         }
         for key, label in _EXTRAS.items():
             if all(key in score.extras for score in totals):
                 columns[label] = self._extra(key)
-        notes = _reasons([*(score.mean for score in totals), *worths.values()])
+        notes = reasons([*(score.mean for score in totals), *worths.values()])
         if worths:
-            columns["worth [95%]"] = lambda score: self._estimate(worths[score.system], 2)
+            columns["worth [95%]"] = lambda score: estimate(worths[score.system], 2)
             notes.append("Worths are Bradley-Terry's, and add up to 1.")
         if groups:
             columns["group"] = lambda score: Cell(_letters(score.system, groups))
@@ -109,31 +85,30 @@ class Tables:
         return Table(self._title("ranking"), list(columns), rows, notes=notes)
 
     def pairs(self) -> Table | None:
-        types = self._unless_twins(_distinct(s.listener_type for s in self.section.pairs))
         shown = [
             s
             for s in self.section.pairs
-            if s.listener_type in types and s.domain in self._domains()
+            if s.listener_type in self.types and s.domain in self.domains
         ]
+        stubs, named = self._stubs([(s.listener_type, s.domain) for s in shown])
         rows = [
             [
-                *map(Cell, (s.listener_type, _domain(s.domain))),
-                Cell(f"{self.name(s.system)} against {self.name(s.other_system)}"),
-                self._cell(s),
+                *map(Cell, (*stub, f"{self.name(s.system)} against {self.name(s.other_system)}")),
+                score_cell(s, self.decimals),
             ]
-            for s in shown
+            for stub, s in zip(named, shown, strict=True)
         ]
-        columns = ["listeners", "domain", "pair", self.section.measure.label]
-        notes = ["[95% interval] answers/listeners.", *_reasons(s.mean for s in shown)]
-        return Table(self._title("pairs"), columns, rows, 3, notes) if rows else None
+        columns = [*stubs, "pair", self.section.measure.label]
+        notes = [_KEY, *reasons(s.mean for s in shown)]
+        return Table(self._title("pairs"), columns, rows, len(stubs) + 1, notes) if rows else None
 
     def contrasts(self, *, only_totals: bool = False, brief: bool = False) -> Table | None:
-        domains = [ALL] if only_totals or self.many else self._domains()
+        domains = [ALL] if only_totals or self.many else self.domains
         shown = [c for c in self.section.contrasts if c.domain in domains]
         columns: dict[str, Callable[[Contrast], Cell]] = {
             "domain": lambda c: Cell(_domain(c.domain)),
             "a - b": lambda c: Cell(f"{self.name(c.a)} - {self.name(c.b)}"),
-            "difference [95%]": lambda c: self._estimate(c.difference, self.decimals, signed=True),
+            "difference [95%]": lambda c: estimate(c.difference, self.decimals, signed=True),
             "p": lambda c: Cell(p_value(c.difference.p)),
             "p (Holm)": lambda c: Cell(p_value(c.p_holm)),
             "on ranks": lambda c: Cell(p_value(c.p_rank) if c.domain == ALL else ""),
@@ -146,7 +121,7 @@ class Tables:
         }
         columns = {name: cell for name, cell in columns.items() if not unused.get(name)}
         rows = [[cell(contrast) for cell in columns.values()] for contrast in shown]
-        notes = _reasons(c.difference for c in shown)
+        notes = reasons(c.difference for c in shown)
         if self.section.protocol == "abx":
             notes.append("The difference is the percentage told apart, less the 50 of chance.")
         totals = frozenset(n for n, c in enumerate(shown) if c.domain == ALL and domains[1:])
@@ -171,34 +146,16 @@ class Tables:
         section = self.section
         return f"{phrases.heading(section)}: {subject}{self.remark} ({phrases.audience(section)})"
 
-    def _domains(self) -> list[str]:
-        domains = in_order(score.domain for score in self.section.scores if score.domain != ALL)
-        return self._unless_twins([*domains, ALL])
-
-    def _unless_twins(self, names: list[str]) -> list[str]:
-        """A part that holds every answer only repeats the total."""
-        part = [
-            s
-            for s in self.section.scores
-            if names == [s.domain, ALL] and s.listener_type == self.section.everyone
-        ]
-        part += [
-            s for s in self.section.scores if names == [ALL, s.listener_type] and s.domain == ALL
-        ]
-        whole = sum(score.counts.answers for score in self.section.totals)
-        return [ALL] if sum(score.counts.answers for score in part) == whole else names
-
-    def _cell(self, score: Score | None) -> Cell:
-        if score is None:
-            return Cell("-")
-        return self._estimate(score.mean, self.decimals)._replace(tally=tally(score.counts))
+    def _stubs(self, places: Sequence[tuple[str, str]]) -> tuple[list[str], list[list[str]]]:
+        """The headers and cells that name each listener type and domain, as far as they vary."""
+        start, end = (
+            int(not self.types[1:]),
+            1 + (len({d for _, d in places}) > 1 or not self.types[1:]),
+        )
+        return ["listeners", "domain"][start:end], [[t, _domain(d)][start:end] for t, d in places]
 
     def _extra(self, key: str) -> Callable[[Score], Cell]:
         return lambda score: Cell(figure(score.extras[key], self.decimals))
-
-    @staticmethod
-    def _estimate(mean: Mean, decimals: int, *, signed: bool = False) -> Cell:
-        return Cell(figure(mean.value, decimals, signed=signed), interval(mean, decimals))
 
 
 def screening_table(results: Results) -> Table | None:
@@ -232,17 +189,8 @@ def all_tables(results: Results) -> Iterator[Table]:
     yield from filter(None, [screening_table(results), *unscreened_tables(results)])
 
 
-def _distinct(names: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(names))
-
-
 def _domain(name: str) -> str:
     return "total" if name == ALL else name
-
-
-def _reasons(means: Iterable[Mean]) -> list[str]:
-    reasons = _distinct(mean.reason for mean in means if mean.reason)
-    return [f"n.e.: not estimable ({'; '.join(reasons)})."] if reasons else []
 
 
 def _letters(system: str, groups: Sequence[Sequence[str]]) -> str:

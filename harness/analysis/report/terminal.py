@@ -8,7 +8,8 @@ from itertools import zip_longest
 from rich.cells import cell_len, chop_cells
 
 from harness.analysis.report import tables, words
-from harness.analysis.report.tables import Cell, Table, Tables
+from harness.analysis.report.table import Cell, Table
+from harness.analysis.report.tables import Tables
 from harness.analysis.results import Results, Section
 
 _GAP = "  "
@@ -20,23 +21,23 @@ Lines = list[str]
 
 
 def terminal_text(results: Results, width: int = 80) -> str:
-    blocks = [_wrapped(results.facts.title, width)] if results.facts.title else []
+    blocks = [wrapped(results.facts.title, width)] if results.facts.title else []
     for section in results.sections:
         blocks += [table_text(table, width) for table in _chosen(results, section)]
-        blocks.append(_wrapped(words.findings(results, section), width))
+        blocks.append(wrapped(words.findings(results, section), width))
     for section in results.overall:
         total = tables.overall_tables(Tables(results, section), only_totals=True)
         blocks += [table_text(table, width) for table in total[:1]]
-        blocks.append(_wrapped(words.findings(results, section), width))
+        blocks.append(wrapped(words.findings(results, section), width))
     if screening := tables.screening_table(results):
         summary = f"{words.screening_summary(results)} {words.changed_by_screening(results)}"
         lines = [f"{who} {outcome}: {why}" for who, outcome, why in screening.rows[:_MOST_ROWS]]
         lines += ["The report lists the rest."] * (len(screening.rows) > _MOST_ROWS)
         blocks.append(
-            "\n".join([_wrapped(summary, width), *(_wrapped(x, width, _GAP) for x in lines)])
+            "\n".join([wrapped(summary, width), *(wrapped(x, width, _GAP) for x in lines)])
         )
     blocks += [table_text(table, width) for table in tables.unscreened_tables(results)]
-    return "\n\n".join([*blocks, *(_wrapped(note, width) for note in results.facts.notes)])
+    return "\n\n".join([*blocks, *(wrapped(note, width) for note in results.facts.notes)])
 
 
 def table_text(table: Table, width: int = 80) -> str:
@@ -50,8 +51,8 @@ def table_text(table: Table, width: int = 80) -> str:
         if len(parts := list(_parts(columns, table.stubs, width))) == 1:
             break
     body = "\n\n".join(_ruled(part, table) for part in parts)
-    notes = [_wrapped(" ".join(table.notes), width)] if table.notes else []
-    return "\n".join([_wrapped(table.title, width), body, *notes])
+    notes = [wrapped(" ".join(table.notes), width)] if table.notes else []
+    return "\n".join([wrapped(table.title, width), body, *notes])
 
 
 def _chosen(results: Results, section: Section) -> Iterator[Table]:
@@ -132,7 +133,7 @@ def _folded(text: str, width: int) -> Lines:
     return [piece for line in lines for piece in chop_cells(line, width)] or [""]
 
 
-def _wrapped(text: str, width: int, indent: str = "") -> str:
+def wrapped(text: str, width: int = 80, indent: str = "") -> str:
     return textwrap.fill(
         _plain(text),
         width,
