@@ -1,7 +1,6 @@
 """Connected speech: allophones, assimilation and vowel contact, within words and across them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache, lru_cache
 
 from synth.phones import PHONES, SILENCE
@@ -10,6 +9,8 @@ from synth.text.syllables import VOCALIC, VOWELS
 
 _APPROXIMANTS = {"b": "B", "d": "D", "g": "G"}
 _GLIDES = {"i": "j", "u": "w"}
+_YIELDING = frozenset("nsiu")
+"""The final phonemes that the next word can change."""
 _NASALS = {"labial": "m", "velar": "N"}
 
 
@@ -17,30 +18,38 @@ def connect(words: Sequence[Word]) -> tuple[Word, ...]:
     """The words of one intonation group, their phonemes replaced by the phones that are said."""
     connected = []
     before = SILENCE
-    for index, word in enumerate(words):
-        after = words[index + 1].syllables[0].phones[0] if index + 1 < len(words) else SILENCE
-        syllables = _in_context(word.syllables, before, after)
-        connected.append(replace(word, syllables=syllables))
-        before = syllables[-1].phones[-1]
+    openings = [word.syllables[0].phones[0] for word in words]
+    for word, first, after in zip(words, openings, [*openings[1:], SILENCE], strict=True):
+        last = word.syllables[-1].phones[-1]
+        # Forgetting the neighbours that cannot matter lets most words come from the cache.
+        said = _in_context(
+            word,
+            before if first in _APPROXIMANTS or len(word.spelling) == 1 else SILENCE,
+            after if last in _YIELDING or last == after not in VOCALIC else SILENCE,
+        )
+        connected.append(said)
+        before = last
     return tuple(connected)
 
 
-@lru_cache(maxsize=1 << 15)
-def _in_context(syllables: tuple[Syllable, ...], before: str, after: str) -> tuple[Syllable, ...]:
-    phonemes = [before, *(phone for syllable in syllables for phone in syllable.phones), after]
+@lru_cache(maxsize=1 << 16)
+def _in_context(word: Word, before: str, after: str) -> Word:
+    phonemes = [before, *word.phones, after]
     phones = list(map(_allophone, phonemes, phonemes[1:], phonemes[2:]))
-    if not syllables[-1].stressed and phones[-1] in _GLIDES:
+    last = word.syllables[-1]
+    if not last.stressed and phones[-1] in _GLIDES:
         phones[-1] = _contact(phones[-1], phonemes[-3], after, alone=len(phones) == 1)
-    said = []
-    for syllable in syllables:
-        count = len(syllable.phones)
-        said.append(Syllable(syllable.spelling, tuple(phones[:count]), syllable.stressed))
-        del phones[:count]
-    last = said[-1]
     # Like consonants at a word edge are one: los sábados, el lunes.
     if phonemes[-2] == after and after not in VOCALIC and len(last.phones) > 1:
-        said[-1] = replace(last, phones=last.phones[:-1])
-    return tuple(said)
+        phones.pop()
+    if phones == phonemes[1:-1]:
+        return word
+    said, start = [], 0
+    for spelling, own, stressed in word.syllables:
+        said.append(
+            Syllable(spelling, tuple(phones[start : (start := start + len(own))]), stressed)
+        )
+    return Word(word.spelling, word.pos, tuple(said), word.style)
 
 
 def _contact(vowel: str, before: str, after: str, *, alone: bool) -> str:

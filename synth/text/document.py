@@ -25,10 +25,11 @@ class Token:
     style: Style = PLAIN
     start: int = 0
     end: int = 0
+    is_word: bool = True
 
-    @property
-    def is_word(self) -> bool:
-        return self.text[:1].isalnum() or bool(self.pronunciation)
+
+def mark(text: str, pause_ms: float | None = None) -> Token:
+    return Token(text, pause_ms=pause_ms, is_word=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +67,10 @@ class Document:
         text, skipped = clean(text)
         self.skipped += skipped
         return text
+
+    @property
+    def is_styled(self) -> bool:
+        return any(style != PLAIN for style in self._styles)
 
     def style_at(self, position: int) -> Style:
         return self._styles[bisect_right(self._starts, position) - 1]

@@ -1,7 +1,6 @@
 """The syllables of a word: from the user, from the list of loans, or by rule."""
 
 import re
-from dataclasses import replace
 from functools import cache, lru_cache
 
 from synth.phones import Dialect
@@ -12,19 +11,15 @@ from synth.text.tables import mapping, rows
 
 
 @lru_cache(maxsize=1 << 16)
-def pronounce(
-    word: str, dialect: Dialect, own: str = "", stressed: bool = True
-) -> tuple[Syllable, ...]:
+def pronounce(word: str, dialect: Dialect, own: str = "") -> tuple[Syllable, ...]:
     """Phonemes, before any effect of the words around. `own` is a respelling or /IPA/."""
-    if not stressed:
-        return tuple(Syllable(s.spelling, s.phones, False) for s in pronounce(word, dialect, own))
     if own.startswith("/"):
         return _spelt_as(word, read_ipa(own.strip("/")), dialect)
     if respelling := own or _loan(word):
         return _spelt_as(word, read_spelling(respelling, dialect), dialect)
     if respelling := _as_english(word):
         said = read_spelling(respelling, dialect)
-        first_stressed = (replace(s, stressed=not index) for index, s in enumerate(said))
+        first_stressed = (s._replace(stressed=not index) for index, s in enumerate(said))
         return _spelt_as(word, tuple(first_stressed), dialect)
     return read_spelling(word, dialect)
 

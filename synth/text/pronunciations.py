@@ -24,18 +24,15 @@ class Pronunciations:
     """Checked entries, found in a text whatever their case."""
 
     def __init__(self, entries: Mapping[str, str]) -> None:
-        self._by_start: dict[str, list[tuple[str, list[Token]]]] = {}
+        self.words: dict[str, list[tuple[str, list[Token]]]] = {}
         checked = [_entry(word, pronunciation) for word, pronunciation in entries.items()]
         for written, tokens in sorted(checked, key=lambda entry: -len(entry[0])):
-            self._by_start.setdefault(_FIRST.findall(written)[0], []).append((written, tokens))
-
-    def __bool__(self) -> bool:
-        return bool(self._by_start)
+            self.words.setdefault(_FIRST.findall(written)[0], []).append((written, tokens))
 
     def at(self, text: str, position: int) -> tuple[list[Token], int] | None:
         """The tokens of the longest entry that starts at a position, and where it ends."""
         first = _FIRST.match(text, position)
-        for written, tokens in self._by_start.get(first[0].lower() if first else "", ()):
+        for written, tokens in self.words.get(first[0].lower() if first else "", ()):
             end = position + len(written)
             inside_word = written[-1].isalnum() and text[end : end + 1].isalnum()
             if text[position:end].lower() == written and not inside_word:

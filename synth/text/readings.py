@@ -1,96 +1,134 @@
 """The parts of speech that a word may have, and how unlikely each is out of context."""
 
 import re
+from collections.abc import Iterable
 from functools import cache, lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from synth.morphology import Analysis, load_language
 from synth.text.tables import mapping, rows
 
+AGREEING = ("DET", "NOUN", "ADJ")
+_OPEN = ("NOUN", "ADJ", "VERB", "INF", "PART", "PROPN")
 _GUESSED = 3.0
-"""What a guess from the ending costs, where the morphology lists some reading of the word."""
-_NOMINAL_AGREEMENT = ("DET", "NOUN", "ADJ")
+"""What a guess costs beside a reading that is listed, or that a telling ending points to."""
+_HOPELESS = 6.0
+_ENDING = 3
+_SHORT_ENDINGS = ("", "a", "e", "o", "s", "as", "es", "os", "an", "en", "ia", "ar", "er", "ir")
+_LONGEST_ENDING = 6
+_NONSENSE_STEM = "brumb"
+_UNACCENTED = str.maketrans("áéíóú", "aeiou")
 
-
-class State(NamedTuple):
-    """A category of `transitions.tsv`, with its gender and number where it agrees."""
-
-    category: str
-    gender: str | None = None
-    number: str | None = None
-
-
-Readings: TypeAlias = tuple[tuple[State, float], ...]
-NAME = State("PROPN")
+Readings: TypeAlias = tuple[tuple[str, float], ...]
+"""States with their costs. A state is a category of `transitions.tsv`, and for those that agree
+also gender and number: `NOUN fs`, `ADJ -p`."""
 
 
 @lru_cache(maxsize=1 << 16)
 def readings(word: str) -> Readings:
-    """Each state of a lower-case word with its cost, the cheapest at 0."""
-    analyses = load_language("spa").analyse(word)
+    """The readings of a lower-case word, the likeliest first and at no cost."""
+    analyses = load_language("spa").analyse(word) if _may_be_listed(word) else ()
     if stated := mapping("ambiguous-words").get(word):
         return _stated(stated, analyses)
     listed = [analysis for analysis in analyses if analysis.certain]
-    if any(analysis.tag[0] not in "NAV" or analysis.pos == "AUX" for analysis in listed):
-        analyses = tuple(listed)
-    costs: dict[State, float] = {}
-    for analysis in analyses:
-        state, cost = _state(analysis.tag, analysis.gender, analysis.number, analysis.lemma)
-        if not analysis.certain:
-            cost += _GUESSED * bool(listed)
-        costs[state] = min(cost, costs.get(state, cost))
-    return _by_ending(word, costs, listed=bool(listed))
+    if not listed:
+        telling = _endings().search(word)
+        return _guessed(word[-_ENDING:], telling.lastgroup if telling else None)
+    closed = any(analysis.tag[0] not in "NAV" or analysis.pos == "AUX" for analysis in listed)
+    return _ranked(
+        (state, cost + _GUESSED * (not analysis.certain))
+        for analysis in (listed if closed else analyses)
+        for state, cost in [_state(analysis)]
+    )
 
 
 def is_closed(word: str) -> bool:
     """Whether the likeliest reading is one that a capital letter does not turn into a name."""
-    return min(readings(word), key=lambda reading: reading[1])[0].category not in _OPEN
+    return readings(word)[0][0].split()[0] not in _OPEN
 
 
-_OPEN = ("NOUN", "ADJ", "VERB", "INF", "PART", "PROPN")
-
-
-def _by_ending(word: str, costs: dict[State, float], *, listed: bool) -> Readings:
-    """Favour the category that a derivational or verbal ending points to."""
-    match = None if listed else _endings().search(word)
-    if match:
-        category = str(match.lastgroup)
-        if not any(state.category == category for state in costs):
-            costs[State(category)] = 0
-        costs = {
-            state: 0 if state.category == category else cost + 3 for state, cost in costs.items()
-        }
-    costs = costs or {State("NOUN"): 0}
-    least = min(costs.values())
-    return tuple((state, cost - least) for state, cost in costs.items() if cost - least < 7)
-
-
-def _stated(stated: str, analyses: tuple[Analysis, ...]) -> Readings:
-    found = []
-    for entry in stated.split():
-        category, _, cost = entry.partition(":")
-        like = next((a for a in analyses if a.pos == category in _NOMINAL_AGREEMENT), None)
-        state = State(category, like.gender, like.number) if like else State(category)
-        found.append((state, float(cost or 0)))
-    return tuple(found)
-
-
-def _state(tag: str, gender: str | None, number: str | None, lemma: str) -> tuple[State, float]:
-    category, cost = _category(tag)
-    if category in ("AUX", "VERB", "INF", "PART"):
-        category = mapping("auxiliaries").get(lemma, category)
-    agrees = category in _NOMINAL_AGREEMENT
-    return (
-        State(category, gender if gender != "n" else None, number) if agrees else State(category)
-    ), cost
+def _may_be_listed(word: str) -> bool:
+    """Analysing a word takes longer than all else, so most go by their ending alone."""
+    if len(word) <= 4 or word in load_language("spa").words or word in mapping("ambiguous-words"):
+        return True
+    plain = word.translate(_UNACCENTED)
+    regular, irregular = _listed_stems()
+    if any(
+        plain[:cut] in irregular
+        for cut in range(max(len(word) - _LONGEST_ENDING, 1), len(word) + 1)
+    ):
+        return True
+    # A longer ending shows that a word is a verb, whether or not it is listed.
+    return any(plain.removesuffix(end) in regular for end in _SHORT_ENDINGS if plain.endswith(end))
 
 
 @cache
-def _category(tag: str) -> tuple[str, float]:
-    for pattern, category, cost in _categories():
-        if re.match(pattern, tag):
-            return category, float(cost)
-    return "NOUN", 0.0
+def _listed_stems() -> tuple[set[str], set[str]]:
+    """The stems of the listed lemmas: those of open paradigms, and those of irregular verbs."""
+    regular: set[str] = set()
+    irregular: set[str] = set()
+    for paradigm in load_language("spa").paradigms.values():
+        stems = {rule.apply(lemma) for lemma in paradigm.lemmas for rule in paradigm.rules}
+        plain = {stem.translate(_UNACCENTED) for stem in stems if stem}
+        # An ending may change a stem's last letter: luz, luces.
+        plain |= {stem[:-1] + "c" for stem in plain if stem.endswith("z")}
+        if paradigm.pos == "V" and not paradigm.shape:
+            irregular |= {stem for stem in plain if len(stem) > 2}
+        regular |= plain
+    return regular, irregular
+
+
+@cache
+def _guessed(ending: str, told: str | None) -> Readings:
+    """What the morphology makes of an ending, favouring the category that a suffix tells."""
+    options = [
+        _state(analysis) for analysis in load_language("spa").analyse(_NONSENSE_STEM + ending)
+    ]
+    if told:
+        favoured = [state for state, _ in options if state.split()[0] == told]
+        options = [(state, cost + _GUESSED) for state, cost in options]
+        options += [(state, 0.0) for state in favoured or [_with_features(told, None)]]
+    return _ranked(options or [("NOUN --", 0.0)])
+
+
+def _ranked(options: Iterable[tuple[str, float]]) -> Readings:
+    costs: dict[str, float] = {}
+    for state, cost in sorted(options, key=lambda option: option[1]):
+        costs.setdefault(state, cost)
+    least = min(costs.values())
+    return tuple((state, cost - least) for state, cost in costs.items() if cost - least < _HOPELESS)
+
+
+def _stated(stated: str, analyses: tuple[Analysis, ...]) -> Readings:
+    entries = [entry.partition(":") for entry in stated.split()]
+    return tuple(
+        (
+            _with_features(category, next((a for a in analyses if a.pos == category), None)),
+            float(cost or 0),
+        )
+        for category, _, cost in entries
+    )
+
+
+def _state(analysis: Analysis) -> tuple[str, float]:
+    state, cost = _tag_state(analysis.tag)
+    return mapping("auxiliaries").get(analysis.lemma, state) if analysis.tag[
+        0
+    ] == "V" else state, cost
+
+
+@cache
+def _tag_state(tag: str) -> tuple[str, float]:
+    fitting = (row[1:] for row in _categories() if re.match(row[0], tag))
+    category, cost = next(fitting, ["NOUN", "0"])
+    return _with_features(category, Analysis("", tag, "", False)), float(cost)
+
+
+def _with_features(category: str, analysis: Analysis | None) -> str:
+    if category not in AGREEING:
+        return category
+    gender, number = (analysis.gender, analysis.number) if analysis else (None, None)
+    return f"{category} {gender if gender in ('m', 'f') else '-'}{number or '-'}"
 
 
 @cache

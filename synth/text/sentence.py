@@ -1,7 +1,7 @@
 """What the analysis of a text gives: sentences, intonation groups, words and syllables."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from synth.phones import PHONES
 
@@ -10,8 +10,7 @@ Tune: TypeAlias = Kind | Literal["continuation", "list"]
 Pause: TypeAlias = Literal["none", "minor", "major", "sentence", "paragraph"]
 
 
-@dataclass(frozen=True, slots=True)
-class Style:
+class Style(NamedTuple):
     """How markup asks for a word to be said."""
 
     rate: float = 1.0
@@ -24,15 +23,14 @@ class Style:
 PLAIN = Style()
 
 
-@dataclass(frozen=True, slots=True)
-class Syllable:
+# Words and syllables are tuples because a novel makes and hashes them by the million.
+class Syllable(NamedTuple):
     spelling: str
     phones: tuple[str, ...]
     stressed: bool
 
 
-@dataclass(frozen=True, slots=True)
-class Word:
+class Word(NamedTuple):
     spelling: str
     pos: str
     """A Universal Dependencies tag."""
@@ -42,8 +40,10 @@ class Word:
     @property
     def stress(self) -> int | None:
         """The syllable with the main stress, which is the last of those that have any."""
-        stressed = [index for index, syllable in enumerate(self.syllables) if syllable.stressed]
-        return stressed[-1] if stressed else None
+        for index in range(len(self.syllables) - 1, -1, -1):
+            if self.syllables[index].stressed:
+                return index
+        return None
 
     @property
     def phones(self) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """From the spelling of one word to its phonemes, syllables and lexical stress."""
 
 import re
-from dataclasses import replace
 from functools import cache
 from itertools import accumulate, pairwise
 
@@ -37,7 +36,7 @@ def read_spelling(word: str, dialect: Dialect) -> tuple[Syllable, ...]:
     ]
     if syllables:
         stress = _stress(word, syllables)
-        syllables[stress] = replace(syllables[stress], stressed=True)
+        syllables[stress] = Syllable(syllables[stress].spelling, syllables[stress].phones, True)
     return tuple(syllables)
 
 
@@ -57,33 +56,29 @@ def _stress(word: str, syllables: list[Syllable]) -> int:
 
 def _sounds(word: str, dialect: Dialect) -> tuple[list[str], list[str]]:
     """Each phoneme, and the letters that go with it. Silent letters go with the next one."""
+    pattern, readings = _rules(dialect)
     letters: list[str] = []
     phones: list[str] = []
-    position, silent = 0, ""
-    while position < len(word):
-        spelt, sounds = _rule_at(word, position)
-        position += len(spelt)
-        if dialect == "es-419":
-            sounds = ["s" if sound == "T" else sound for sound in sounds]
-        if sounds[-1:] == ["s"] and phones[-1:] == ["s"] and len(sounds) == 1:
-            # With seseo, the sc of ascensor is one sound.
-            letters[-1] += spelt
-            continue
+    silent = ""
+    for match in pattern.finditer(word):
+        spelt, sounds = match[0], readings[match.lastindex or 0]
         if not sounds:
             silent += spelt
-            continue
-        letters += _share(silent, spelt, len(sounds))
-        phones += sounds
-        silent = ""
+        elif sounds == ["s"] == phones[-1:]:
+            # With seseo, the sc of ascensor is one sound.
+            letters[-1] += spelt
+        else:
+            letters += [silent + spelt] if len(sounds) == 1 else _shared(silent, spelt)
+            phones += sounds
+            silent = ""
     if letters:
         letters[-1] += silent
     return letters, _glides(letters, phones)
 
 
-def _share(silent: str, spelt: str, count: int) -> list[str]:
-    """One letter to a sound; x goes with its second, as in `ta-xi`."""
-    shares = list(spelt) if len(spelt) == count else [""] * (count - 1) + [spelt]
-    return [silent + shares[0], *shares[1:]]
+def _shared(silent: str, spelt: str) -> list[str]:
+    """Letters that make two sounds; x goes with its second, as in `ta-xi`."""
+    return [silent + spelt[:-1], spelt[-1]]
 
 
 def _glides(letters: list[str], phones: list[str]) -> list[str]:
@@ -99,28 +94,13 @@ def _glides(letters: list[str], phones: list[str]) -> list[str]:
     return phones
 
 
-def _rule_at(word: str, position: int) -> tuple[str, list[str]]:
-    for letters, before, after, phones in _rules().get(word[position], ()):
-        if (
-            word.startswith(letters, position)
-            and (not after or after.match(word, position + len(letters)))
-            and (not before or before.search(word[:position]))
-        ):
-            return letters, phones
-    return word[position], []
-
-
-_Rule = tuple[str, re.Pattern[str] | None, re.Pattern[str] | None, list[str]]
-
-
 @cache
-def _rules() -> dict[str, list[_Rule]]:
-    rules: dict[str, list[_Rule]] = {}
+def _rules(dialect: Dialect) -> tuple[re.Pattern[str], list[list[str]]]:
+    """All the rules as one expression, and the phonemes for each of its groups."""
+    branches, readings = [], [list[str]()]
     for letters, before, after, phones in rows("letters"):
-        contexts = _compile(before and f"(?:{before})$"), _compile(after)
-        rules.setdefault(letters[0], []).append((letters, *contexts, phones.strip("-").split()))
-    return rules
-
-
-def _compile(context: str) -> re.Pattern[str] | None:
-    return re.compile(context.translate(str.maketrans(_CLASSES))) if context else None
+        behind = "|".join(f"(?<={option}{letters})" for option in before.split("|") if option)
+        branches.append(f"{letters}(?:{behind})(?={after})()".translate(str.maketrans(_CLASSES)))
+        seseo = phones.replace("T", "s") if dialect == "es-419" else phones
+        readings.append(seseo.strip("-").split())
+    return re.compile("|".join([*branches, "."]), re.DOTALL), readings

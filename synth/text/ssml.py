@@ -4,7 +4,6 @@ import logging
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
@@ -12,7 +11,7 @@ from defusedxml.ElementTree import fromstring
 
 from synth.errors import EscuchaError, suggest
 from synth.phones import Dialect
-from synth.text.document import BREAK, Document, Insert, Token
+from synth.text.document import BREAK, Document, Insert, Token, mark
 from synth.text.expansion.say_as import say_as
 from synth.text.ipa import read_ipa
 from synth.text.sentence import PLAIN, Style
@@ -82,7 +81,7 @@ def _add(element: Element, style: Style, document: Document, dialect: Dialect, d
         document.add_insert(_insert(element, document, dialect), style)
     elif name not in _UNSPOKEN:
         inner = _styled(element, style)
-        boundary = Insert(" ", [Token(_BOUNDARIES[name])]) if name in _BOUNDARIES else None
+        boundary = Insert(" ", [mark(_BOUNDARIES[name])]) if name in _BOUNDARIES else None
         if boundary:
             document.add_insert(boundary)
         document.add_text(re.sub(r"\s+", " ", element.text or ""), inner)
@@ -95,7 +94,7 @@ def _add(element: Element, style: Style, document: Document, dialect: Dialect, d
 
 def _insert(element: Element, document: Document, dialect: Dialect) -> Insert:
     if _name(element) == "break":
-        return Insert(" ", [Token(BREAK, pause_ms=_break_ms(element))])
+        return Insert(" ", [mark(BREAK, _break_ms(element))])
     written = " ".join(document.cleaned("".join(element.itertext())).split())
     if _name(element) == "say-as":
         words = say_as(written, _required(element, "interpret-as"), element.get("format"), dialect)
@@ -138,7 +137,7 @@ def _choice(value: str, options: Mapping[str, float], what: str) -> float:
 def _styled(element: Element, style: Style) -> Style:
     if _name(element) == "emphasis":
         level = _choice(element.get("level", "moderate"), _EMPHASES, "emphasis level")
-        return replace(style, emphasis=level)
+        return style._replace(emphasis=level)
     if _name(element) != "prosody":
         return style
     if others := element.attrib.keys() - _NAMED.keys():
@@ -148,7 +147,7 @@ def _styled(element: Element, style: Style) -> Style:
     rate = _factor(element, "rate", style.rate)
     pitch = _factor(element, "pitch", style.pitch)
     gain = _factor(element, "volume", 10 ** (style.gain_db / 20))
-    return replace(style, rate=rate, pitch=pitch, gain_db=round(20 * math.log10(gain), 2))
+    return style._replace(rate=rate, pitch=pitch, gain_db=round(20 * math.log10(gain), 2))
 
 
 def _factor(element: Element, attribute: str, current: float) -> float:

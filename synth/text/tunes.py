@@ -82,7 +82,7 @@ def _restore_accent(words: list[Word], dialect: Dialect) -> None:
     accented = mapping("question-words").get(word.spelling)
     echo = word.spelling in ("que", "como") and not index and rest in (["no"], ["si"], ["sí"])
     if accented and word.pos not in _VERBS and not echo:
-        words[index] = replace(word, spelling=accented, syllables=pronounce(accented, dialect))
+        words[index] = word._replace(spelling=accented, syllables=pronounce(accented, dialect))
 
 
 def _list_members(clause: list[Phrase]) -> list[int]:

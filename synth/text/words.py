@@ -1,12 +1,13 @@
 """From the tokens of a sentence to its phrases of tagged, transcribed and stressed words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 
 from synth.phones import Dialect
 from synth.text.document import BREAK, Token
 from synth.text.lexicon import pronounce
-from synth.text.sentence import Word
+from synth.text.sentence import PLAIN, Word
 from synth.text.tables import word_class
 from synth.text.tagging import tag
 
@@ -24,19 +25,19 @@ class Phrase:
 
 
 def phrases(tokens: Sequence[Token], dialect: Dialect) -> list[Phrase]:
-    """The phrases of a sentence that starts with a word. Each has a stressed word."""
+    """The phrases of a sentence that starts with a word."""
     found = [Phrase()]
     spoken = [token for token in tokens if token.text != BREAK]
-    tags = tag(spoken)
+    tags, weak = tag(spoken), _weak_words()
     index = 0
+    phrase = found[0]
     for token in tokens:
-        phrase = found[-1]
         if token.is_word:
             if phrase.marks and not _leans_forward(phrase):
                 found.append(phrase := Phrase())
-            stressed = _is_stressed(spoken, tags, index)
-            syllables = pronounce(token.text, dialect, token.pronunciation, stressed)
-            phrase.words.append(Word(token.text, tags[index], syllables, token.style))
+            stressed = token.text not in weak or _is_stressed(spoken, tags, index)
+            word = _word(token.text, tags[index], dialect, token.pronunciation, stressed)
+            phrase.words.append(word if token.style is PLAIN else word._replace(style=token.style))
             phrase.marks = ""
         else:
             phrase.marks += token.text
@@ -46,6 +47,21 @@ def phrases(tokens: Sequence[Token], dialect: Dialect) -> list[Phrase]:
     return found
 
 
+@lru_cache(maxsize=1 << 16)
+def _word(spelling: str, pos: str, dialect: Dialect, own: str, stressed: bool) -> Word:
+    syllables = pronounce(spelling, dialect, own)
+    return Word(
+        spelling,
+        pos,
+        syllables if stressed else tuple(s._replace(stressed=False) for s in syllables),
+    )
+
+
+@cache
+def _weak_words() -> frozenset[str]:
+    return word_class("unstressed") | word_class("form-of-address")
+
+
 def with_a_stress(words: Sequence[Word], dialect: Dialect) -> Sequence[Word]:
     """Words said by themselves need a stress, and the last one takes it."""
     if any(word.stress is not None for word in reversed(words)):
@@ -53,10 +69,10 @@ def with_a_stress(words: Sequence[Word], dialect: Dialect) -> Sequence[Word]:
     last = words[-1]
     place = Word("", "", pronounce(last.spelling, dialect)).stress or 0
     syllables = tuple(
-        replace(syllable, stressed=index == min(place, len(last.syllables) - 1))
+        syllable._replace(stressed=index == min(place, len(last.syllables) - 1))
         for index, syllable in enumerate(last.syllables)
     )
-    return [*words[:-1], replace(last, syllables=syllables)]
+    return [*words[:-1], last._replace(syllables=syllables)]
 
 
 def _leans_forward(phrase: Phrase) -> bool:
@@ -69,8 +85,8 @@ def _leans_forward(phrase: Phrase) -> bool:
 def _is_stressed(tokens: Sequence[Token], tags: Sequence[str], index: int) -> bool:
     token = tokens[index]
     after = tags[index + 1] if index + 1 < len(tokens) else "EDGE"
-    if token.text not in word_class("unstressed"):
-        return token.text not in word_class("form-of-address") or after != "PROPN"
+    if token.text in word_class("form-of-address"):
+        return after != "PROPN"
     ends_sentence = index + 1 == len(tokens) or tokens[index + 1].text in (".", "?", "!")
     if token.cited or token.style.emphasis > 0 or ends_sentence or tags[index] in _CONTENT:
         return True

@@ -20,21 +20,21 @@ _HOST = r"(?:[\w-]{1,63}\.){1,8}"
 _PATH = r"(?::\d{1,5})?(?:[/?#][^\s<>\"]{0,500}(?<![.,;:!?)\]]))?"
 
 
-def rules() -> list[Rule]:
+def address_rules() -> list[Rule]:
     domain = any_of(sorted(word_class("domain")))
     return [
         (rf"[\w.+-]{{1,64}}@{_HOST}[A-Za-z]{{2,24}}", address),
         (rf"(?i:https?://|ftp://|www\.)(?:{_HOST})?[\w-]{{1,63}}{_PATH}", address),
         (rf"{_HOST}{domain}{WORD_END}{_PATH}", address),
         (r"@\w{1,40}(?:\.\w{1,40}){0,3}", address),
-        (
-            _TELEPHONE,
-            _telephone,
-        ),
     ]
 
 
-def late_rules() -> list[Rule]:
+def telephone_rules() -> list[Rule]:
+    return [(_TELEPHONE, _telephone)]
+
+
+def sign_rules() -> list[Rule]:
     """Those that must wait until dates and times have had their turn."""
     return [
         (r"(?!\d{1,3}(?:\.\d{3})+(?!\.?\d))\d{1,5}(?:\.\d{1,5}){2,5}(?!\d)", _dotted),
