@@ -20,8 +20,8 @@ class Clip:
 
     @property
     def held_out(self) -> bool:
-        """Weights were tuned on FDA sentences 1, 5, 9... and never on 3, 7, 11..."""
-        return int(self.name[-3:]) % 4 == 3
+        """No weight was tuned on FDA sentences 3, 7, 11... or on even-numbered ARCTIC clips."""
+        return int(self.name[-3:]) % 4 != 1 if "/" not in self.name else int(self.name[-1]) % 2 == 0
 
 
 def fda(shared: Path) -> list[Clip]:

@@ -102,9 +102,7 @@ def _walk(
                 point += 1
             after, step = period, _period(melody, point, time + period / 2, period, rate)
         elif not period and repeats:
-            # Noise that repeats exactly would buzz.
-            scatter = (count * count * 2654435761 >> 7) % (2 * after) - after
-            centre = max(min(centre + scatter, run_end - after), stretches[3, i])
+            centre = _scattered(centre, after, start, end, count)
         row = (int(time + 0.5), centre, before, after, period, repeats, stretches[2, i])
         for column in range(7):
             table[count, column] = row[column]
@@ -125,6 +123,15 @@ def _nearest(marks: Indices, position: float, run_start: int, run_end: int) -> i
     if (marks[low] < run_start) != (marks[high] > run_end):
         return high if marks[low] < run_start else low
     return low if position - marks[low] <= marks[high] - position else high
+
+
+@kernel
+def _scattered(centre: int, step: int, start: int, end: int, seed: int) -> int:
+    """A place nearby, since noise that repeats exactly would buzz. It stays inside its stretch,
+    or a lengthened closure would play the burst many times."""
+    high = min(centre + step, end - step)
+    low = max(high - 2 * step, start)
+    return low + (seed * seed * 2654435761 >> 7) % max(high - low, step // 2, 1)
 
 
 @kernel

@@ -16,6 +16,8 @@ _ALWAYS_VOICED_HZ = 2000.0
 # Noise in two overlapping windows has a coherence of about 0.45 over five harmonics.
 _COHERENT, _BAND = 0.7, 2
 _INERTIA = 0.5
+# Unvoiced noise follows the recording's level within a frame, so that a burst stays sharp.
+_NOISE_PARTS = 4
 _PHASES = np.exp(2j * np.pi * np.random.default_rng(0).random(16381))
 
 
@@ -27,8 +29,8 @@ def synthesise(timeline: Timeline, options: HnmOptions) -> Floats:
     else:
         limits = np.maximum(voiced_limits(speech.samples, frames), _ALWAYS_VOICED_HZ / speech.rate)
         limits += frames.shares * (limits[frames.partners] - limits)
-    polynomials, gains = tract.whole_spectrum(speech, frames, FilterOptions())
-    noise = tract.white_noise(frames, np.where(frames.periods, 0, gains))
+    polynomials, gains = tract.whole_spectrum(speech, frames, FilterOptions(), parts=_NOISE_PARTS)
+    noise = tract.white_noise(frames, gains)
     samples = tract.resonate(noise, frames, polynomials)[: timeline.length]
     _add_voiced(samples, speech.samples, frames, limits, _PHASES)
     return levelled(samples, timeline, frames)

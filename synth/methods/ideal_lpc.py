@@ -18,11 +18,11 @@ _OFFSET_HZ = 40.0
 
 def synthesise(timeline: Timeline, options: IdealLpcOptions) -> Floats:
     frames = lay_frames(timeline, join_periods=options.join_periods)
-    polynomials, gains = tract.whole_spectrum(timeline.speech, frames, options)
+    polynomials, gains = tract.whole_spectrum(timeline.speech, frames, options, parts=1)
     voiced = frames.periods > 0
-    source = tract.white_noise(frames, np.where(voiced, 0, gains))
+    source = tract.white_noise(frames, gains)
     times, periods = frames.times[voiced], frames.fall[voiced]
-    heights = gains[voiced] * np.sqrt(periods)
+    heights = gains[voiced, 0] * np.sqrt(periods)
     source[times] += heights
     if options.pulses == "double":
         source[times + (_OPENING_AT * periods).astype(int)] += _OPENING_HEIGHT * heights

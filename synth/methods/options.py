@@ -75,7 +75,7 @@ class FormantOptions(Options):
         default=None,
         ge=0.7,
         le=1.4,
-        description="Multiplies the formants of a man's voice. By default it follows the F0.",
+        description="Multiplies the formants of a man's voice. By default it suits the voice.",
     )
     open_quotient: float = Field(
         default=0.6, ge=0.2, le=0.9, description="The share of a period with the glottis open."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from synth.arrays import Floats
-from synth.audio import Audio
+from synth.audio import LONGEST_FILE_S, Audio
 from synth.dsp.pitch import analyse_pitch
 from synth.errors import EscuchaError, suggest
 from synth.methods import METHODS, Method, Options
@@ -36,7 +36,9 @@ def resynthesise(
                 f"The {name} factor {factor:g} is out of range. "
                 f"Give one from {FACTORS[0]:g} to {FACTORS[1]:g}."
             )
-    times_s, hz = (np.empty((0, 2)) if contour is None else _checked(contour)).T.copy()
+    if audio.seconds / rate > LONGEST_FILE_S:
+        raise EscuchaError(f"The result would pass the limit of {LONGEST_FILE_S} s. Cut the audio.")
+    times_s, hz = (np.empty((0, 2)) if contour is None else checked_contour(contour)).T.copy()
     melody = Melody(times_s * audio.rate / rate, hz, float(pitch))
     return chosen.play(Timeline.of_recording(analyse_pitch(audio).speech, melody, rate), options)
 
@@ -50,8 +52,11 @@ def resynthesiser(name: str) -> Method:
     return METHODS[name]
 
 
-def _checked(contour: Floats) -> Floats:
+def checked_contour(contour: Floats) -> Floats:
+    """The points in order of time, if all are possible."""
     points = np.asarray(contour, np.float64)
+    if points.ndim != 2 or points.shape[1] != 2 or not len(points):
+        raise EscuchaError("The contour has no points. Give rows of a time and an F0.")
     for time_s, hz in points:
         if not (np.isfinite(time_s) and _LOWEST_POINT_HZ <= hz <= HIGHEST_HZ):
             raise EscuchaError(

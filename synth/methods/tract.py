@@ -13,11 +13,11 @@ from synth.units import MarkedSpeech
 _WINDOW_FRAMES = 2.5
 # The tilt of the glottal pulse stays in the residual. The filter then spends its poles on the
 # formants, and amplifies less whatever the residual and the filter disagree on.
-EMPHASIS = 0.9
+_EMPHASIS = 1.0
 
 
 def analyse(
-    speech: MarkedSpeech, positions: Indices, options: FilterOptions, emphasis: float = EMPHASIS
+    speech: MarkedSpeech, positions: Indices, options: FilterOptions, emphasis: float = _EMPHASIS
 ) -> Floats:
     """The reflection coefficients of the LPC frame that holds each position."""
     hop = max(1, round(options.frame_ms * speech.rate / 1000))
@@ -38,28 +38,34 @@ def smoothed(rows: Floats, frames: Frames) -> Floats:
 
 
 def whole_spectrum(
-    speech: MarkedSpeech, frames: Frames, options: FilterOptions
+    speech: MarkedSpeech, frames: Frames, options: FilterOptions, *, parts: int
 ) -> tuple[Floats, Floats]:
-    """Predictors that model the tilt too, for a white source, and the RMS that source needs."""
+    """Predictors that model the tilt too, for a white source, and the RMS which that source needs
+    in each of so many parts of each frame."""
     rows = analyse(speech, frames.centres + frames.after // 2, options, emphasis=0.0)
-    gains = _residual_levels(speech.samples, frames, predictors(rows))
-    return smoothed(rows, frames), gains + frames.shares * (gains[frames.partners] - gains)
+    gains = _residual_levels(speech.samples, frames, predictors(rows), parts)
+    return smoothed(rows, frames), gains
 
 
 def white_noise(frames: Frames, gains: Floats) -> Floats:
-    """Noise at each frame's RMS. It is seeded: the same input always gives the same output."""
-    levels = np.repeat(gains.astype(np.float32), frames.fall)
-    return levels * np.random.default_rng(0).standard_normal(len(levels), np.float32)
+    """Noise in the unvoiced frames. It is seeded: the same input gives the same output."""
+    lengths = np.diff(frames.fall[:, None] * np.arange(gains.shape[1] + 1) // gains.shape[1])
+    levels = np.repeat(np.where(frames.periods[:, None], 0, gains).ravel(), lengths.ravel())
+    noise: Floats = np.random.default_rng(0).standard_normal(len(levels), np.float32)
+    noise *= levels
+    return noise
 
 
 @kernel
-def _residual_levels(recording: Floats, frames: Frames, polynomials: Floats) -> Floats:
-    levels = np.zeros(len(polynomials))
+def _residual_levels(recording: Floats, frames: Frames, polynomials: Floats, parts: int) -> Floats:
+    levels = np.zeros((len(polynomials), parts), np.float32)
     for k in range(len(levels)):
         residual = np.empty(frames.after[k], np.float32)
         lead = frames.after[k] // 4 if frames.periods[k] else 0
         inverse_filter(recording, frames.centres[k] - lead, polynomials[k], residual)
-        levels[k] = np.sqrt(dot(residual, residual) / len(residual))
+        for i in range(parts):
+            part = residual[i * len(residual) // parts : (i + 1) * len(residual) // parts]
+            levels[k, i] = np.sqrt(dot(part, part) / max(len(part), 1))
     return levels
 
 

@@ -74,17 +74,15 @@ def _keep_highest(curve: Floats, first_lag: int, f0_hz: Floats, heights: Floats)
 
 @kernel
 def correlation_at(signal: Floats, f0_hz: Floats, width: int) -> Floats:
-    """The normalised correlation, in a window of `width` samples, at each frame's given F0s."""
-    heights = np.zeros(f0_hz.shape, np.float32)
+    """The normalised correlation along a track, in windows of `width` samples."""
+    heights = np.zeros(len(f0_hz))
     early, late = np.empty(width, np.float32), np.empty(width, np.float32)
     for frame in range(len(f0_hz)):
-        for place in range(f0_hz.shape[1]):
-            lag = int(RATE / f0_hz[frame, place] + 0.5)
-            start = frame * HOP - (lag + width) // 2
-            cut(signal, start, early)
-            cut(signal, start + lag, late)
-            power = dot(early, early) * dot(late, late)
-            heights[frame, place] = dot(early, late) / np.sqrt(power + 1e-30)
+        if f0_hz[frame]:
+            lag = int(RATE / f0_hz[frame] + 0.5)
+            cut(signal, frame * HOP - (lag + width) // 2, early)
+            cut(signal, frame * HOP - (lag + width) // 2 + lag, late)
+            heights[frame] = dot(early, late) / np.sqrt(dot(early, early) * dot(late, late) + 1e-30)
     return heights
 
 

@@ -19,7 +19,7 @@ from synth.units import MarkedSpeech
 # The paper's figures, in samples at its rate.
 _RATE = 16000
 _FRAME, _ENERGY_HOP, _HYBRID_HOP = 320, 40, 80
-_HANN, _PERIOD_SLOPE, _OFFSET_SLOPE = 102, 7, 9
+_HANN, _LONGEST, _PERIOD_SLOPE, _OFFSET_SLOPE = 102, 267, 7, 9
 # That window would smooth away the periods of a high voice, so it shrinks for one.
 _HANN_PERIODS = 0.9
 # Enough to choose the smoothest of equally strong paths, as the hybrid needs.
@@ -49,7 +49,8 @@ def hybrid(audio: Audio, marks_s: Floats, range_hz: tuple[float, float]) -> Pitc
 
 
 def _frames_at(flags: Flags, at: Floats) -> Flags:
-    return flags.take(np.rint(at / (_RATE * STEP_S)).astype(int), mode="clip")
+    frames: Indices = np.rint(at / (_RATE * STEP_S)).astype(int)
+    return flags.take(frames, mode="clip")
 
 
 def _span(periods: Floats, range_hz: tuple[float, float]) -> tuple[int, int]:
@@ -83,7 +84,7 @@ def _period_curve(
 def _pitch(
     audio: Audio, signal: Floats, curve: Floats, hop: int, is_voiced: Callable[[Floats], Flags]
 ) -> Pitch:
-    laid = _on_peaks(signal, _lay(curve, hop, len(signal)), int(curve.max()))
+    laid = _on_peaks(signal, _lay(curve, hop, len(signal)), max(int(curve.max()), _LONGEST))
     times = np.arange(int(audio.seconds / STEP_S) + 1) * (_RATE * STEP_S)
     f0_hz = _RATE / np.interp(times, np.arange(len(curve)) * hop, curve)
     marks = np.unique(np.append(0, laid * audio.rate // _RATE).clip(0, len(audio.samples) - 1))

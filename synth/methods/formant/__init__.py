@@ -6,33 +6,45 @@ import numpy as np
 from synth.arrays import Floats
 from synth.audio import Audio
 from synth.dsp.compiled import kernel
-from synth.methods.formant.rules import resonance_curves, source_curves
+from synth.methods.formant.rules import effort_curve, resonance_curves, source_curves
 from synth.methods.levels import apply_gains, with_phone_gains
 from synth.methods.options import FormantOptions
 from synth.methods.timeline import HIGHEST_HZ, LOWEST_HZ, Timeline
+from synth.units import MarkedSpeech
 
 _RATE, _HOP = 16000, 16
 _PLAIN_F0_HZ = 120.0
-_VOWEL_RMS = 0.14
+_SAMPLED_MARKS = 4000
+_VOWEL_RMS = 0.08
 _NASAL_POLE_HZ, _NASAL_WIDTH_HZ = 270.0, 100.0
 _BREATH = 0.04
+# The folds do not close in an instant: a pole here takes the buzz off the top of the spectrum.
+_SOFTENING = 0.45
 
 
 def synthesise(timeline: Timeline, options: FormantOptions) -> Floats:
     length = round(timeline.length * _RATE / timeline.speech.rate)
     times_ms = np.arange(length // _HOP + 2) * (1000 * _HOP / _RATE)
     f0_hz = _f0(timeline, times_ms)
-    # A woman's formants lie about 15% above a man's, and her F0 near an octave above his.
-    scale = options.formant_scale or float(np.clip((np.median(f0_hz) / 120) ** 0.25, 1, 1.18))
+    scale = options.formant_scale or _scale_for(timeline.speech)
     resonances = _sampled(resonance_curves(timeline.phones), times_ms)
     resonances[:3] *= scale
     levels, peak = (_sampled(curve, times_ms) for curve in source_curves(timeline.phones))
+    levels *= _sampled(effort_curve(timeline.phones), times_ms)
     noise = np.random.default_rng(0).standard_normal(len(times_ms) * _HOP, np.float32)
     samples = _voice(f0_hz, resonances, noise, scale, options.open_quotient)
     apply_gains(samples, np.arange(len(times_ms)) * float(_HOP), levels[0])
     samples += _friction(noise, resonances, peak * [[np.sqrt(scale)], [1]], levels[1:])
     resampled = Audio(_VOWEL_RMS * samples, _RATE).resampled(timeline.speech.rate).samples
     return with_phone_gains(resampled[: timeline.length], timeline)
+
+
+def _scale_for(speech: MarkedSpeech) -> float:
+    """A tract that suits the voice's melody: a woman's F0 is near an octave above a man's, and
+    her formants about 15% above his."""
+    periods = np.diff(speech.marks[:_SAMPLED_MARKS])[speech.voiced[1:_SAMPLED_MARKS]]
+    f0_hz = speech.rate / np.median(periods) if len(periods) else _PLAIN_F0_HZ
+    return float(np.clip((f0_hz / _PLAIN_F0_HZ) ** 0.25, 1, 1.18))
 
 
 def _f0(timeline: Timeline, times_ms: Floats) -> Floats:
@@ -86,6 +98,7 @@ def _cascade(phase: Floats, noise: Floats, b: Floats, c: Floats, open_quotient: 
         # The slope of a flow t² - t³. A closure between two samples is shared out between them.
         still_open = min(max((1 - t) * open_quotient / step + 0.5, 0.0), 1.0)
         x = still_open * (t * (2 - 3 * t) + _BREATH * t * noise[i])
+        x += _SOFTENING * latest[0]
         y = x - b[frame, 0] * latest[0] - c[frame, 0] * earlier[0]
         latest[0], earlier[0] = x, latest[0]
         y /= 1.0 - b[frame, 0] - c[frame, 0]

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from synth.arrays import Floats
-from synth.phones import PHONES
+from synth.phones import PHONES, SILENCE
 from synth.target import Phone
 
 Row: TypeAlias = dict[str, str]
@@ -23,6 +24,8 @@ _LEVELS = ("voice", "f2", "f3", "peak", "flat")
 _F1_PULL = 0.25
 _LONGEST_TRANSITION = 0.48
 _MOST_FOR_BURSTS = 0.6
+_SWELL_MS, _SWELL_FROM = 30, 0.5
+_DYING_MS, _DYING_TO = 180, 0.2
 
 
 class Shape(NamedTuple):
@@ -71,6 +74,20 @@ def source_curves(phones: Sequence[Phone]) -> tuple[Floats, Floats]:
         if part.peak:
             peaks += [(start, *part.peak), (end, *part.peak)]
     return np.array(levels), np.array(peaks or [(0, 4000, 2000)])
+
+
+def effort_curve(phones: Sequence[Phone]) -> Floats:
+    """Points of a gain that swells after each pause and dies away before the next."""
+    points: list[Point] = [(0, 1)]
+    start = 0.0
+    for silent, group in groupby(phones, key=lambda phone: phone.symbol == SILENCE):
+        span = sum(phone.duration_ms for phone in group)
+        if not silent:
+            swell, dying = min(_SWELL_MS, span / 4), min(_DYING_MS, span / 3)
+            points += [(start, _SWELL_FROM), (start + swell, 1)]
+            points += [(start + span - dying, 1), (start + span, _DYING_TO)]
+        start += span
+    return np.array(points)
 
 
 def _transition(shape: Shape, neighbour: Shape, opposite: Shape) -> tuple[Point, Point, float]:

@@ -1,0 +1,110 @@
+"""What sets each method apart from the others."""
+
+import numpy as np
+import pytest
+
+from synth.audio import Audio
+from synth.dsp.pitch import analyse_pitch
+from synth.methods import METHODS
+from synth.methods.residual_lpc import close_step
+from synth.methods.resynthesis import resynthesise
+from synth.target import Phone, Target
+from synth.units import Units
+from tests.synth.dsp.signals import I, in_a_row, praat_formants, vowel
+from tests.synth.methods.conftest import HIGH
+
+A_100 = ((0, 100),)
+
+
+def render(name, units, *phones, **options):
+    return METHODS[name].render(units, Target(phones), METHODS[name].options(**options)).samples
+
+
+def band(samples, low_hz, high_hz):
+    hz = np.fft.rfftfreq(len(samples), 1 / 16000)
+    return np.fft.irfft(np.fft.rfft(samples) * ((low_hz < hz) & (hz < high_hz)))
+
+
+def periodicity(samples, period):
+    return np.corrcoef(samples[800:-800], np.roll(samples, period)[800:-800])[0, 1]
+
+
+def test_residual_lpc_repeats_the_middle_under_half_a_hamming_window(units_at):
+    units, phone = units_at((1000, 800), (1800, 800)), Phone("a", 600, A_100)
+    decayed, level = (render("residual-lpc", units, phone, decay_ms=ms) for ms in (250, 0))
+    gains = decayed.reshape(-1, 160).std(axis=1) / level.reshape(-1, 160).std(axis=1)
+    assert gains[:5] == pytest.approx(1)
+    assert gains[5:55] == pytest.approx(np.hamming(151)[75:125], abs=0.02)
+    assert periodicity(level, 160) > 0.999
+
+
+def test_residual_lpc_stretches_the_residual_and_lp_psola_does_not():
+    def top_of_band(name):
+        samples = resynthesise(vowel(200)[0], name, pitch=0.5).samples[800:-800]
+        return band(samples * np.hanning(len(samples)), 4400, 5000).std()
+
+    assert top_of_band("residual-lpc") < 0.5 * top_of_band("lp-psola")
+
+
+def test_the_step_at_a_join_is_closed_from_both_sides():
+    samples = np.repeat([0, 8], 6).astype(np.float32)
+    close_step(samples, 6, 4)
+    assert samples.tolist() == [0, 0, 1, 2, 3, 4, 4, 5, 6, 7, 8, 8]
+
+
+@pytest.mark.parametrize(
+    "name", ["td-psola", "lp-psola", "fd-psola", "mbr-psola", "hnm", "ideal-lpc"]
+)
+def test_smoothing_spreads_the_change_at_a_join(name):
+    speech = analyse_pitch(in_a_row(vowel(100)[0], vowel(100, formants=I)[0])).speech
+    units = Units(speech, np.array([1000, 11000]), np.array([4200, 14200]))
+
+    def greatest_change(periods):
+        samples = render(name, units, Phone("a", 400, A_100), join_periods=periods)
+        spectra = abs(np.fft.rfft(samples.reshape(-1, 160)))[5:-5]
+        return np.linalg.norm(np.diff(spectra, axis=0), axis=1).max()
+
+    assert greatest_change(6) < 0.6 * greatest_change(0)
+
+
+def test_ideal_and_mbr_forget_the_recorded_phases():
+    audio = vowel(100)[0]
+    for name, forgets in (("ideal-lpc", True), ("mbr-psola", True), ("td-psola", False)):
+        upright, inverted = (
+            band(resynthesise(Audio(sign * audio.samples, 16000), name).samples, 0, 2500)
+            for sign in (1, -1)
+        )
+        assert np.corrcoef(upright, inverted)[0, 1] == pytest.approx(1 if forgets else -1, abs=0.05)
+
+
+def test_hnm_is_periodic_only_below_its_maximum_voiced_frequency(units_at):
+    units = units_at((1000, 3200), (4200, 3200))
+    samples = render("hnm", units, Phone("a", 400, A_100), max_voiced_hz=2000)
+    assert periodicity(band(samples, 0, 1800), 160) > 0.99
+    assert periodicity(band(samples, 2200, 8000), 160) < 0.4
+
+
+def test_hnm_measures_that_frequency():
+    clean = vowel(100, seconds=1)[0].samples
+    hiss = band(np.random.default_rng(0).standard_normal(16000), 4000, 8000) * 0.02
+    samples = resynthesise(Audio(clean + hiss, 16000), "hnm", rate=0.25).samples
+    assert periodicity(band(samples, 2200, 3500), 160) > 0.9
+    assert periodicity(band(samples, 4800, 8000), 160) < 0.4
+
+
+@pytest.mark.parametrize(
+    ("symbol", "f1", "f2"), [("i", 280, 2280), ("e", 440, 1930), ("o", 460, 900), ("u", 310, 720)]
+)
+def test_formant_makes_its_vowels_whatever_the_units(units_at, symbol, f1, f2):
+    samples = render(
+        "formant", units_at((0, 1), (1, 1)), Phone(symbol, 400, A_100), formant_scale=1
+    )
+    assert praat_formants(Audio(samples, 16000)) == pytest.approx([f1, f2], rel=0.1)
+
+
+def test_splice_leaves_its_units_untouched(units_at):
+    units = units_at((1000, 800), (1800, 500), (HIGH + 900, 700), (HIGH + 1600, 600))
+    samples = render("splice", units, Phone("a", 10, A_100), Phone("a", 900), fade_ms=0)
+    recording = units.speech.samples
+    expected = np.append(recording[1000:2300], recording[HIGH + 900 : HIGH + 2200])
+    assert np.array_equal(samples[32:-32], expected[32:-32])
