@@ -3,16 +3,22 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from synth.arrays import Floats, Indices
 from synth.phones import PHONES, SILENCE
 from synth.prosody.recording import SpokenGroup
-from synth.text.resyllabification import SpokenSyllable, spoken_syllables
+from synth.text.resyllabification import spoken_syllables
 from synth.text.sentence import IntonationGroup, Pause
 from synth.text.syllables import VOWELS
 
+PHRASE_WORDS = 4
+"""From this many words on, speech is at its running tempo."""
+_UNHURRIED = 1.09
+"""A speaker is left alone up to this much slower than the built-in durations."""
+_MOST_SPEED_UP = 1.5
 _SHORTEST_PAUSE_MS = 60
 _FEWEST_PAUSES = 20
 # The built-in value of a length or factor counts for this many phones of the speaker's.
@@ -26,6 +32,8 @@ class Durations:
     phone_ms: dict[str, float]
     factors: dict[str, float]
     pause_ms: dict[Pause, float]
+    speed_up: float = 1.0
+    """What brings a slow speaker, such as a reader of telephone prompts, to a normal tempo."""
     examples: int = 0
     """How many phones they were learnt from; 0 where they are built in."""
 
@@ -55,7 +63,15 @@ def learn_durations(groups: Sequence[SpokenGroup], built_in: Durations) -> Durat
     values, tempo = _regress(rows, observed, prior)
     phone_ms = {phone: round(values.pop(phone) * tempo, 1) for phone in built_in.phone_ms}
     factors = {name: round(value, 3) for name, value in sorted(values.items())}
-    return Durations(phone_ms, factors, _pauses(groups, built_in.pause_ms), len(rows))
+    pause_ms = _pauses(groups, built_in.pause_ms)
+    return Durations(phone_ms, factors, pause_ms, _speed_up(groups, built_in), len(rows))
+
+
+def _speed_up(groups: Sequence[SpokenGroup], built_in: Durations) -> float:
+    phrases = [spoken for spoken in groups if len(spoken.group.words) >= PHRASE_WORDS]
+    said = sum(float(spoken.durations_ms.sum()) for spoken in phrases)
+    normal = sum(float(phone_durations(spoken.group, built_in).sum()) for spoken in phrases)
+    return round(min(max(said / (normal * _UNHURRIED), 1.0), _MOST_SPEED_UP), 2) if phrases else 1.0
 
 
 def _regress(
@@ -108,7 +124,7 @@ def _pauses(groups: Sequence[SpokenGroup], built_in: dict[Pause, float]) -> dict
     return built_in | {"minor": round(min(float(np.median(gaps)), built_in["major"]))}
 
 
-def _facts(group: IntonationGroup, paused: Collection[int] = ()) -> Iterator[list[str]]:
+def _facts(group: IntonationGroup, paused: Collection[int] = ()) -> Iterator[tuple[str, ...]]:
     """For each phone, the names of the factors that apply to it."""
     phones = (*group.phones, SILENCE)
     syllables = spoken_syllables(group)
@@ -118,33 +134,35 @@ def _facts(group: IntonationGroup, paused: Collection[int] = ()) -> Iterator[lis
         final = index == len(syllables) - 1 or syllable.end - 1 in paused
         place = "last syllable" if final else "last stress" if index == last_stress else ""
         place = place or ("" if index else "first syllable")
+        size, word = min(syllable.end - syllable.start, 4), group.words[syllable.word]
+        kind = "an unstressed" if word.stress is None else "a long" * (len(word.syllables) > 3)
         for at in range(syllable.start, syllable.end):
-            part = _part(phones[at], at, syllable)
-            facts = [f"{part} in a {length} group", *_syllable_facts(part, syllable, group)]
-            if place:
-                facts.append(f"{part} in {place}")
-            if final and syllable.stressed:
-                facts.append(f"{part} stressed in last syllable")
-            after = SILENCE if at in paused else phones[at + 1]
+            part = "vowel" if phones[at] in VOWELS else "onset" if at < syllable.nucleus else "coda"
             before = SILENCE if at - 1 in paused else phones[at - 1]
-            sound = "vowel" if part == "vowel" else PHONES[phones[at]].manner
-            yield [*facts, f"{sound} after {_broad(before)}", f"{sound} before {_broad(after)}"]
+            after = SILENCE if at in paused else phones[at + 1]
+            own = _place_facts(part, syllable.stressed, size, kind, place, length)
+            yield own + _neighbour_facts(before, phones[at], after)
 
 
-def _part(phone: str, at: int, syllable: SpokenSyllable) -> str:
-    return "vowel" if phone in VOWELS else "onset" if at < syllable.nucleus else "coda"
+@cache
+def _place_facts(
+    part: str, stressed: bool, size: int, word: str, place: str, length: str
+) -> tuple[str, ...]:
+    facts = [
+        f"in a {length} group",
+        f"in a syllable of {size} phones",
+        "stressed" * stressed,
+        word and f"in {word} word",
+        place and f"in {place}",
+        "stressed in last syllable" * (stressed and place == "last syllable"),
+    ]
+    return tuple(f"{part} {fact}" for fact in facts if fact)
 
 
-def _syllable_facts(part: str, syllable: SpokenSyllable, group: IntonationGroup) -> list[str]:
-    word = group.words[syllable.word]
-    facts = [f"{part} in a syllable of {min(syllable.end - syllable.start, 4)} phones"]
-    if syllable.stressed:
-        facts.append(f"{part} stressed")
-    if word.stress is None:
-        facts.append(f"{part} in an unstressed word")
-    elif len(word.syllables) > 3:
-        facts.append(f"{part} in a long word")
-    return facts
+@cache
+def _neighbour_facts(before: str, phone: str, after: str) -> tuple[str, ...]:
+    manner = PHONES[phone].manner
+    return f"{manner} after {_broad(before)}", f"{manner} before {_broad(after)}"
 
 
 def _broad(phone: str) -> str:

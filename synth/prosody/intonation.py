@@ -49,6 +49,8 @@ class TuneModel:
     extra_st: float
     """How far P+ lies above P."""
     patterns: dict[Place, Pattern]
+    boundary_st: float = 0.0
+    """How far the last point of a group lies off its line, as in a statement's final fall."""
     examples: int = 0
     """How many intonation groups the lines were fitted to; 0 where they are built in."""
 
@@ -97,7 +99,7 @@ def _points(group: IntonationGroup, durations: Floats, tune: TuneModel) -> list[
         emphasis = group.words[accent.word].style.emphasis
         for anchor, position in accent.positions.items():
             level = level_at(tune.patterns[accent.place], anchor, accent.positions)
-            lift = 0.0
+            lift = tune.boundary_st if anchor == "end" else 0.0
             if emphasis and anchor == "stress":
                 level, lift = "P", emphasis * _EMPHASIS_ST
             if level:

@@ -1,7 +1,7 @@
 """Learning a speaker's intonation: stylise, assign levels, count patterns, fit lines and reset."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import get_args
@@ -13,6 +13,7 @@ from synth.prosody.anchors import Anchor, Anchors, Place, find_anchors
 from synth.prosody.intonation import Intonation, Line, Pattern, TuneModel, level_at
 from synth.prosody.recording import SpokenGroup
 from synth.prosody.stylisation import stylise
+from synth.text.sentence import Tune
 
 FEWEST_EXAMPLES = 20
 """With fewer groups than this, the built-in lines or pattern stay."""
@@ -47,7 +48,8 @@ def learn_intonation(groups: Sequence[SpokenGroup], built_in: Intonation) -> Int
         own = [contour for contour in contours if contour.spoken.group.tune == tune]
         enough = len(own) >= FEWEST_EXAMPLES
         tunes[tune] = _learn_tune(own, default) if enough else _scaled(default, scale)
-    return Intonation(tunes, _mean_reset(contours, built_in.reset_st))
+    reset_st = _mean_reset(contours, tunes)
+    return Intonation(tunes, built_in.reset_st if reset_st is None else reset_st)
 
 
 def _stylised(spoken: SpokenGroup) -> _Contour:
@@ -80,7 +82,7 @@ def _reference_lines(contours: Sequence[_Contour]) -> tuple[Line, Line, float]:
 
 
 def _learn_tune(contours: Sequence[_Contour], default: TuneModel) -> TuneModel:
-    tune = TuneModel(*_reference_lines(contours), default.patterns, len(contours))
+    tune = TuneModel(*_reference_lines(contours), default.patterns, examples=len(contours))
     patterns = {
         place: _commonest_pattern(contours, place, tune) or default.patterns[place]
         for place in get_args(Place)
@@ -91,23 +93,29 @@ def _learn_tune(contours: Sequence[_Contour], default: TuneModel) -> TuneModel:
 def _commonest_pattern(
     contours: Sequence[_Contour], place: Place, tune: TuneModel
 ) -> Pattern | None:
-    """The most frequent series of levels, among the groups that have every anchor of the place."""
-    examples = [
-        {anchor: _nearest_level(contour.at(t), t, tune) for anchor, t in times.items()}
+    """The series of levels that the most groups have, at those anchors that they have."""
+    examples = Counter(
+        frozenset((anchor, _nearest_level(contour.at(t), t, tune)) for anchor, t in times.items())
         for contour in contours
         for accent, times in contour.accents
         if accent.place == place
-    ]
-    if len(examples) < FEWEST_EXAMPLES:
+    )
+    if examples.total() < FEWEST_EXAMPLES:
         return None
-    votes: dict[Anchor, Counter[str]] = {anchor: Counter() for anchor in get_args(Anchor)}
-    for example in examples:
-        for anchor, level in example.items():
-            votes[anchor][level] += 1
-    points = [
-        f"{levels.most_common(1)[0][0]}:{anchor}" for anchor, levels in votes.items() if levels
+    fullest = max(map(len, examples))
+    # A series on one line alone is a stretch with no accent to hear, and no model for one.
+    candidates = [
+        series
+        for series in examples
+        if len(series) == fullest and len(set(dict(series).values())) > 1
     ]
-    return Pattern(" ".join(points), len(examples))
+    if not candidates:
+        return None
+    best = dict(
+        max(candidates, key=lambda series: sum(n for seen, n in examples.items() if seen <= series))
+    )
+    points = [f"{best[anchor]}:{anchor}" for anchor in get_args(Anchor) if anchor in best]
+    return Pattern(" ".join(points), examples.total())
 
 
 def _nearest_level(semitones: float, t: float, tune: TuneModel) -> str:
@@ -116,29 +124,40 @@ def _nearest_level(semitones: float, t: float, tune: TuneModel) -> str:
 
 def _refitted(contours: Sequence[_Contour], tune: TuneModel) -> TuneModel:
     """Fit each line again, to the points that the chosen patterns put on it."""
-    points: dict[str | None, list[tuple[float, float]]] = {"P": [], "V": []}
+    points = [point for contour in contours for point in _levelled(contour, tune)]
+    lines = {"P": tune.peaks, "V": tune.valleys}
+    for level in lines:
+        on_line = [(t, st) for anchor, own, t, st in points if own == level and anchor != "end"]
+        if len(on_line) >= FEWEST_EXAMPLES:
+            lines[level] = _fit(*np.array(on_line).T)
+    tune = replace(tune, peaks=lines["P"], valleys=lines["V"])
+    ends = [st - tune.height(level, t) for anchor, level, t, st in points if anchor == "end"]
+    return replace(tune, boundary_st=round(float(np.median(ends)), 2))
+
+
+def _levelled(contour: _Contour, tune: TuneModel) -> Iterator[tuple[Anchor, str, float, float]]:
+    """Each point of a tune's patterns: its anchor, level and time, and the height it was said at."""
+    for accent, times in contour.accents:
+        for anchor, t in times.items():
+            if level := level_at(tune.patterns[accent.place], anchor, accent.positions):
+                yield anchor, level, t, contour.at(t)
+
+
+def _mean_reset(contours: Sequence[_Contour], tunes: dict[Tune, TuneModel]) -> float | None:
+    """The mean step between the lines of neighbouring groups, each at the height it was said at."""
+    edges = []
     for contour in contours:
-        for accent, times in contour.accents:
-            for anchor, t in times.items():
-                level = level_at(tune.patterns[accent.place], anchor, accent.positions)
-                points.setdefault(level, []).append((t, contour.at(t)))
-    peaks, valleys = (
-        _fit(*np.array(points[level]).T) if len(points[level]) >= FEWEST_EXAMPLES else line
-        for level, line in (("P", tune.peaks), ("V", tune.valleys))
-    )
-    return replace(tune, peaks=peaks, valleys=valleys)
-
-
-def _mean_reset(contours: Sequence[_Contour], default_st: float) -> float:
-    trends = [
-        _fit(c.spoken.times_ms / c.spoken.durations_ms.sum(), c.spoken.semitones) for c in contours
-    ]
+        tune = tunes[contour.spoken.group.tune]
+        height = np.mean(
+            [st - tune.height(level, t) for _, level, t, st in _levelled(contour, tune)]
+        )
+        edges.append((tune.height("M", 0) + height, tune.height("M", 1) + height))
     resets = [
-        after.at(0) - before.at(1)
-        for (before, after), contour in zip(pairwise(trends), contours[1:], strict=True)
+        after[0] - before[1]
+        for (before, after), contour in zip(pairwise(edges), contours[1:], strict=True)
         if not contour.spoken.opens_sentence
     ]
-    return round(float(np.mean(resets)), 2) if len(resets) >= FEWEST_EXAMPLES else default_st
+    return round(float(np.mean(resets)), 2) if len(resets) >= FEWEST_EXAMPLES else None
 
 
 def _fit(times: Floats, semitones: Floats) -> Line:

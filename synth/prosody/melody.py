@@ -11,7 +11,7 @@ from synth.arrays import Flags, Floats
 from synth.errors import EscuchaError, suggest
 from synth.phones import PHONES, SILENCE
 from synth.prosody.model import Prosody
-from synth.prosody.planning import phone_styles
+from synth.prosody.planning import phone_styles, sentence_speed
 from synth.target import Phone, Target
 from synth.text.sentence import PLAIN, Sentence
 from synth.units import Units
@@ -41,6 +41,7 @@ def settle(
         return target
     free = _free(target, sentence)
     own_ms = 1000 * (units.ends - units.starts).reshape(-1, 2).sum(axis=1) / units.speech.rate
+    own_ms /= sentence_speed(sentence, prosody)
     own_hz = _kept_f0(target, units, free).reshape(-1, 2)
     return Target(
         tuple(

@@ -54,6 +54,8 @@ class Prosody:
         """What is learnt and what is built in."""
         phones = self.durations.examples
         rows = {"durations": f"learnt from {phones:,} phones" if phones else "built in"}
+        if self.durations.speed_up > 1:
+            rows["tempo"] = f"sentences are {self.durations.speed_up:g} times as fast as recorded"
         for name, tune in self.intonation.tunes.items():
             rows[f"{name} tune"] = _origin(tune)
         return rows

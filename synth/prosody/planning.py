@@ -6,15 +6,16 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.phones import SILENCE
-from synth.prosody.durations import phone_durations
+from synth.prosody.durations import PHRASE_WORDS, phone_durations
 from synth.prosody.intonation import Point, contours
 from synth.prosody.model import Prosody
 from synth.prosody.structure import group_contexts
 from synth.target import Phone, Target
 from synth.text.sentence import IntonationGroup, Sentence, Style
 
-_LEAD_MS = 100.0
+_LEAD_MS = 50.0
 """Silence before a sentence. It is taken from the pause after one, so that the two add up."""
+_TAIL_MS = 120.0
 _SHORTEST_PHONE_MS = 20.0
 _EMPHASIS_STRETCH = 0.2
 _EMPHASIS_DB = 3.0
@@ -22,28 +23,40 @@ _EMPHASIS_DB = 3.0
 
 def plan(sentence: Sentence, prosody: Prosody) -> Target:
     """The phones of a sentence, with their durations and F0, between two silences."""
-    durations = [_durations(group, prosody) for group in sentence.groups]
+    speed = sentence_speed(sentence, prosody)
+    durations = [_durations(group, prosody, speed) for group in sentence.groups]
     points = contours(sentence.groups, durations, prosody.intonation)
     phones = [Phone(SILENCE, _LEAD_MS + sentence.lead_ms)]
     for group, lengths, contour in zip(sentence.groups, durations, points, strict=True):
         phones += _phones(group, lengths, contour, prosody.f0_hz)
-        pause = (
-            prosody.durations.pause_ms[group.pause] if group.pause_ms is None else group.pause_ms
-        )
-        if group is sentence.groups[-1]:
-            pause = max(pause - _LEAD_MS, _SHORTEST_PHONE_MS)
-        if pause:
-            phones.append(Phone(SILENCE, float(pause)))
+        if pause_ms := _pause_ms(group, prosody):
+            phones.append(Phone(SILENCE, pause_ms))
     return Target(tuple(phones))
+
+
+def sentence_speed(sentence: Sentence, prosody: Prosody) -> float:
+    """A word by itself keeps the speaker's own pace, since nothing around it helps the listener."""
+    words = sum(len(group.words) for group in sentence.groups)
+    return float(prosody.durations.speed_up ** min((words - 1) / (PHRASE_WORDS - 1), 1))
+
+
+def _pause_ms(group: IntonationGroup, prosody: Prosody) -> float:
+    if group.pause == "end":
+        return max(group.pause_ms or 0.0, _TAIL_MS)
+    pause = prosody.durations.pause_ms[group.pause] if group.pause_ms is None else group.pause_ms
+    closes = group.pause in ("sentence", "paragraph")
+    return float(max(pause - _LEAD_MS, _SHORTEST_PHONE_MS) if closes else pause)
 
 
 def phone_styles(group: IntonationGroup) -> list[Style]:
     return [word.style for word in group.words for _ in word.phones]
 
 
-def _durations(group: IntonationGroup, prosody: Prosody) -> Floats:
+def _durations(group: IntonationGroup, prosody: Prosody, speed: float) -> Floats:
     stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
-    return np.maximum(phone_durations(group, prosody.durations), _SHORTEST_PHONE_MS) * stretch
+    return (
+        np.maximum(phone_durations(group, prosody.durations) / speed, _SHORTEST_PHONE_MS) * stretch
+    )
 
 
 def _phones(

@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Iterator, Mapping
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, pairwise
 from typing import get_args
 
 from synth.errors import EscuchaError, suggest
@@ -54,7 +55,7 @@ def iter_sentences(
     pronunciations: Mapping[str, str] | None = None,
     markup: str = "auto",
 ) -> Iterator[Sentence]:
-    """The same as `analyse`, holding one sentence in memory at a time."""
+    """The same as `analyse`, but a sentence at a time."""
     if dialect not in get_args(Dialect):
         raise EscuchaError(
             f"There is no dialect '{dialect}'. {suggest(dialect, get_args(Dialect))}"
@@ -72,12 +73,14 @@ def iter_sentences(
         raise NothingToSayError(skipped)
     if skipped:
         logger.warning(skipped.strip())
-    for tokens in chain([first], sentences):
-        yield _sentence(tokens, document, dialect)
+    for tokens, following in pairwise(chain([first], sentences, [[]])):
+        yield _sentence(tokens, document, dialect, last=not following)
 
 
-def _sentence(tokens: list[Token], document: Document, dialect: Dialect) -> Sentence:
+def _sentence(tokens: list[Token], document: Document, dialect: Dialect, *, last: bool) -> Sentence:
     first_word = next(index for index, token in enumerate(tokens) if token.is_word)
     lead_ms = sum(token.pause_ms or 0.0 for token in tokens[:first_word])
     kind, groups = intonation_groups(phrases(tokens[first_word:], dialect), dialect)
+    if last:
+        groups[-1] = replace(groups[-1], pause="end")
     return Sentence(document.written(tokens[0].start, tokens[-1].end), kind, tuple(groups), lead_ms)

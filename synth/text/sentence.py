@@ -7,7 +7,7 @@ from synth.phones import PHONES
 
 Kind: TypeAlias = Literal["statement", "yes-no-question", "wh-question", "exclamation"]
 Tune: TypeAlias = Kind | Literal["continuation", "list"]
-Pause: TypeAlias = Literal["none", "minor", "major", "sentence", "paragraph"]
+Pause: TypeAlias = Literal["none", "minor", "major", "sentence", "paragraph", "end"]
 
 
 class Style(NamedTuple):
