@@ -90,7 +90,7 @@ def _phone_means(groups: Sequence[SpokenGroup]) -> dict[str, float]:
 
 
 def _contour_errors(groups: Sequence[SpokenGroup], model: Prosody) -> list[Floats]:
-    errors = []
+    errors: list[Floats] = []
     numbers = np.cumsum([group.opens_sentence for group in groups])
     for _, numbered in groupby(zip(numbers, groups, strict=True), key=lambda pair: pair[0]):
         sentence = [group for _, group in numbered]

@@ -59,7 +59,7 @@ def _around(
     crowded = last and len(syllables) == 1
     positions: dict[Anchor, float] = {
         "onset": max(stressed.start, stressed.nucleus - 0.7),
-        "stress": stressed.nucleus + (0.3 if crowded else 0.6),
+        "stress": stressed.nucleus + (0.2 if crowded else 0.6),
     }
     if len(syllables) > 1:
         positions["post"] = syllables[1].nucleus + (0.3 if last and len(syllables) == 2 else 0.5)

@@ -136,7 +136,7 @@ def _refitted(contours: Sequence[_Contour], tune: TuneModel) -> TuneModel:
 
 
 def _levelled(contour: _Contour, tune: TuneModel) -> Iterator[tuple[Anchor, str, float, float]]:
-    """Each point of a tune's patterns: its anchor, level and time, and the height it was said at."""
+    """Each point of a tune's patterns: its anchor, level, time and recorded height."""
     for accent, times in contour.accents:
         for anchor, t in times.items():
             if level := level_at(tune.patterns[accent.place], anchor, accent.positions):
@@ -171,4 +171,5 @@ def _scaled(tune: TuneModel, scale: float) -> TuneModel:
         Line(round(line.a * scale, 2), round(line.b * scale, 2))
         for line in (tune.peaks, tune.valleys)
     )
-    return replace(tune, peaks=peaks, valleys=valleys, extra_st=round(tune.extra_st * scale, 2))
+    extra_st, boundary_st = (round(st * scale, 2) for st in (tune.extra_st, tune.boundary_st))
+    return TuneModel(peaks, valleys, extra_st, tune.patterns, boundary_st)

@@ -28,8 +28,10 @@ def plan(sentence: Sentence, prosody: Prosody) -> Target:
     points = contours(sentence.groups, durations, prosody.intonation)
     phones = [Phone(SILENCE, _LEAD_MS + sentence.lead_ms)]
     for group, lengths, contour in zip(sentence.groups, durations, points, strict=True):
-        phones += _phones(group, lengths, contour, prosody.f0_hz)
-        if pause_ms := _pause_ms(group, prosody):
+        pause_ms = _pause_ms(group, prosody)
+        held = _held(contour, group, start=phones[-1].symbol == SILENCE, end=pause_ms > 0)
+        phones += _phones(group, lengths, held, prosody.f0_hz)
+        if pause_ms:
             phones.append(Phone(SILENCE, pause_ms))
     return Target(tuple(phones))
 
@@ -54,9 +56,8 @@ def phone_styles(group: IntonationGroup) -> list[Style]:
 
 def _durations(group: IntonationGroup, prosody: Prosody, speed: float) -> Floats:
     stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
-    return (
-        np.maximum(phone_durations(group, prosody.durations) / speed, _SHORTEST_PHONE_MS) * stretch
-    )
+    hurried = np.maximum(phone_durations(group, prosody.durations) / speed, _SHORTEST_PHONE_MS)
+    return np.asarray(hurried * stretch)
 
 
 def _phones(
@@ -64,7 +65,7 @@ def _phones(
 ) -> Iterator[Phone]:
     styles = phone_styles(group)
     f0: list[list[tuple[float, float]]] = [[] for _ in styles]
-    for position, semitones in _held(contour, styles):
+    for position, semitones in contour:
         index = min(int(position), len(styles) - 1)
         hz = median_hz * styles[index].pitch * 2 ** (semitones / 12)
         f0[index].append((round(100.0 * (position - index), 1), round(hz, 1)))
@@ -75,9 +76,11 @@ def _phones(
         yield Phone(symbol, round(duration, 1), tuple(points), gain_db, context)
 
 
-def _held(contour: list[Point], styles: list[Style]) -> list[Point]:
-    """Add points at the group's edges, so that no neighbour bends it, and at changes of pitch."""
-    changes = [at for at in range(1, len(styles)) if styles[at].pitch != styles[at - 1].pitch]
-    extra = [0.0, len(styles), *(at + side for at in changes for side in (-0.5, 0.5))]
+def _held(contour: list[Point], group: IntonationGroup, *, start: bool, end: bool) -> list[Point]:
+    """Add points beside pauses, so that no neighbour bends the group, and at changes of pitch."""
+    pitches = [style.pitch for style in phone_styles(group)]
+    changes = [at for at in range(1, len(pitches)) if pitches[at] != pitches[at - 1]]
+    extra = [0.0] * start + [float(len(pitches))] * end
+    extra += [at + side for at in changes for side in (-0.5, 0.5)]
     heights = np.interp(extra, *np.array(contour).T)
     return sorted((dict(zip(extra, heights.tolist(), strict=True)) | dict(contour)).items())

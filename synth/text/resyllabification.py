@@ -1,14 +1,14 @@
 """The syllables of an intonation group as it is spoken, which cross word edges."""
 
-from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 from synth.phones import PHONES
 from synth.text.sentence import IntonationGroup
 from synth.text.syllables import GLIDES, VOCALIC, VOWELS
 
 
-@dataclass(frozen=True, slots=True)
-class SpokenSyllable:
+class SpokenSyllable(NamedTuple):
     """Indices into the phones of an intonation group."""
 
     start: int
@@ -19,7 +19,8 @@ class SpokenSyllable:
     """The index of the word that holds its nucleus."""
 
 
-def spoken_syllables(group: IntonationGroup) -> list[SpokenSyllable]:
+@lru_cache(maxsize=64)
+def spoken_syllables(group: IntonationGroup) -> tuple[SpokenSyllable, ...]:
     """Resyllabify: a final consonant opens the next word's vowel (lo-so-jos), and vowels in
     contact share a syllable (laa-mi-ga) unless both are stressed."""
     phones = group.phones
@@ -35,7 +36,7 @@ def spoken_syllables(group: IntonationGroup) -> list[SpokenSyllable]:
             else:
                 spoken.append(current)
             start = end
-    return spoken
+    return tuple(spoken)
 
 
 def _link(

@@ -123,9 +123,9 @@ def _groups(
     phrase: Phrase, tune: Tune, dialect: Dialect, *, closes_list: bool, last: bool
 ) -> Iterator[IntonationGroup]:
     words: Sequence[Word] = phrase.words
-    # In a closed list the last member but one rises, and the others fall a little.
+    # No comma parts the last two members.
     if closes_list and (joiner := _joiner(words)):
-        yield from _inner(words[:joiner], "continuation", "none", dialect)
+        yield from _inner(words[:joiner], "list", "none", dialect)
         words = words[joiner:]
     *groups, final = _inner(words, tune, _pause(phrase.marks, last=last), dialect)
     yield from groups
