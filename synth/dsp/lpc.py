@@ -17,6 +17,8 @@ WINDOW_MS = 25.0
 # A Gaussian lag window of this width keeps a pole from locking onto one harmonic of a high voice.
 _SMOOTHING_HZ = 50.0
 _NOISE_FLOOR = 1e-5
+# Short loops run much faster over whole blocks of vector registers, with nothing left over.
+_BLOCK = 32
 
 
 def reflections(
@@ -44,7 +46,8 @@ def _analyse(
 ) -> Floats:
     order, size = len(lag_window) - 1, len(window)
     rows = np.zeros((len(centres), order), np.float32)
-    raw, frame = np.zeros(size + 1, np.float32), np.zeros(size + order, np.float32)
+    whole = -(-size // _BLOCK) * _BLOCK
+    raw, frame = np.zeros(size + 1, np.float32), np.zeros(whole + order, np.float32)
     correlation, work = np.zeros(order + 1), np.zeros(order + 1)
     tilt = np.float32(emphasis)
     for row in range(len(centres)):
@@ -56,7 +59,7 @@ def _analyse(
         for i in range(size):
             frame[i] = window[i] * (raw[i + 1] - tilt * raw[i])
         for lag in range(order + 1):
-            correlation[lag] = lag_window[lag] * dot(frame[:size], frame[lag:])
+            correlation[lag] = lag_window[lag] * dot(frame[:whole], frame[lag:])
         _levinson(correlation, work, rows[row])
     return rows
 
@@ -67,7 +70,7 @@ def _levinson(correlation: Floats, a: Floats, row: Floats) -> None:
     for m in range(1, len(correlation)):
         total = correlation[m]
         for j in range(1, m):
-            total += a[j] * correlation[m - j]
+            total += a[np.uint64(j)] * correlation[np.uint64(m - j)]
         k = min(0.9995, max(-0.9995, -total / error))
         _step_up(a, m, k)
         row[m - 1] = k
@@ -95,27 +98,27 @@ def predictors(rows: Floats) -> Floats:
 def inverse_filter(samples: Floats, start: int, a: Floats, residual: Floats) -> None:
     """Fill `residual` with that of `samples[start:]` under one predictor."""
     order = len(a) - 1
-    speech = np.empty(len(residual) + order, np.float32)
+    size = -(-len(residual) // _BLOCK) * _BLOCK
+    speech, total = np.empty(size + order, np.float32), np.zeros(size, np.float32)
     cut(samples, start - order, speech)
-    residual.fill(0)
     for j in range(order + 1):
         weight, delayed = np.float32(a[j]), speech[order - j :]
-        for i in range(len(residual)):
-            residual[i] += weight * delayed[i]
+        for i in range(size):
+            total[i] += weight * delayed[i]
+    for i in range(len(residual)):
+        residual[i] = total[i]
 
 
 @kernel
 def all_pole_filter(signal: Floats, a: Floats) -> None:
     """Filter through 1/A(z) in place. The first `order` samples are the output so far."""
     order = len(a) - 1
-    # Four partial sums, the newest sample last: each output then waits for one product only.
-    for i in range(len(signal) - order):
-        past = signal[i : i + order + 1]
-        even, odd = past[order] + 1e-20, 0.0
-        for j in range(order % 2, order, 2):
-            even -= a[order - j] * past[j]
-            odd -= a[order - j - 1] * past[j + 1]
-        past[order] = even + odd - (order % 2) * a[order] * past[0]
+    # Unsigned indices spare numba a test for negative ones, which would triple the time.
+    for i in range(order, len(signal)):
+        total = signal[np.uint64(i)] + 1e-20
+        for j in range(order, 0, -1):
+            total -= a[np.uint64(j)] * signal[np.uint64(i - j)]
+        signal[np.uint64(i)] = total
 
 
 def residual_of(samples: Floats, rate: int, *, order: int, emphasis: float = 0.0) -> Floats:

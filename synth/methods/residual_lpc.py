@@ -75,17 +75,18 @@ def _play_period(
     inverse_filter(recording, start - 1, a, residual)
     for j in range(order):
         signal[j] = memory[j]
+    resampled = signal[order:]
     for i in range(len(output)):
-        whole = np.uint32(i * step)
-        t, p = i * step - whole, residual[whole:]
+        n = np.uint32(i * step)
+        t, p, q, r, s = i * step - n, residual[n], residual[n + 1], residual[n + 2], residual[n + 3]
         # Catmull-Rom: cubic, so that the pulses keep their edges.
-        curve = 2 * p[0] - 5 * p[1] + 4 * p[2] - p[3] + t * (3 * (p[1] - p[2]) + p[3] - p[0])
-        signal[order + i] = p[1] + 0.5 * t * (p[2] - p[0] + t * curve)
+        curve = 2 * p - 5 * q + 4 * r - s + t * (3 * (q - r) + s - p)
+        resampled[i] = q + 0.5 * t * (r - p + t * curve)
     all_pole_filter(signal, a)
     for j in range(order):
         memory[j] = signal[len(output) + j]
     for i in range(len(output)):
-        output[i] = signal[order + i]
+        output[i] = resampled[i]
 
 
 @kernel

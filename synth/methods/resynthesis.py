@@ -1,5 +1,7 @@
 """A recording through a method, with a new pitch and speed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from synth.arrays import Floats
@@ -7,6 +9,7 @@ from synth.audio import LONGEST_FILE_S, Audio
 from synth.dsp.pitch import analyse_pitch
 from synth.errors import EscuchaError, suggest
 from synth.methods import METHODS, Method, Options
+from synth.methods.levels import unclipped
 from synth.methods.timeline import HIGHEST_HZ, Melody, Timeline
 
 __all__ = ["resynthesise"]
@@ -40,7 +43,12 @@ def resynthesise(
         raise EscuchaError(f"The result would pass the limit of {LONGEST_FILE_S} s. Cut the audio.")
     times_s, hz = (np.empty((0, 2)) if contour is None else checked_contour(contour)).T.copy()
     melody = Melody(times_s * audio.rate / rate, hz, float(pitch))
-    return chosen.play(Timeline.of_recording(analyse_pitch(audio).speech, melody, rate), options)
+    speech = analyse_pitch(audio).speech
+    # Cut into periods, a DC offset would become a buzz at F0.
+    offset = speech.samples.mean()
+    centred = replace(speech, samples=speech.samples - offset)
+    changed = chosen.play(Timeline.of_recording(centred, melody, rate), options)
+    return Audio(unclipped(changed.samples + offset), audio.rate)
 
 
 def resynthesiser(name: str) -> Method:

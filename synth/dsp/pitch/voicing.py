@@ -41,7 +41,8 @@ def level_of(signal: Floats) -> Floats:
     padded = np.pad(seconds, _LEVEL_REACH_S)
     nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _LEVEL_REACH_S + 1).max(axis=1)
     loudest = np.maximum(nearby, max(_QUIETEST_PASSAGE * seconds.max(), 1e-8))
-    return np.log10(np.maximum(power / np.repeat(loudest, per_second)[: len(power)], 1e-6))
+    relative: Floats = power / np.repeat(loudest, per_second)[: len(power)]
+    return np.log10(np.maximum(relative, 1e-6))
 
 
 def gather(band: Floats, residual: Floats, f0_hz: Floats, level: Floats, cost: Floats) -> Evidence:

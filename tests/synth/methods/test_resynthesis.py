@@ -59,3 +59,13 @@ def test_sound_with_no_voice_keeps_its_level(name, audio):
 def test_refuses_what_cannot_be_done(settings, message):
     with pytest.raises(EscuchaError, match=message):
         resynthesise(noise(0.1), **settings)
+
+
+@every_method
+def test_an_offset_changes_nothing_else(name):
+    audio = vowel(120)[0]
+    plain, raised = (
+        resynthesise(Audio(audio.samples + offset, 16000), name, pitch=0.6).samples
+        for offset in (0, 0.25)
+    )
+    assert (raised - 0.25 - plain).std() < 0.01 * plain.std()
