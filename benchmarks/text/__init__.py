@@ -1,0 +1,1 @@
+"""Text analysis against the reference sets, beside espeak-ng."""

@@ -1,0 +1,196 @@
+import json
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from synth.errors import EscuchaError
+from synth.phones import SILENCE
+from synth.prosody import Prosody, Recording, contexts, group_spans, learn, plan, settle
+from synth.prosody.intonation import Line, Pattern
+from synth.prosody.stylisation import stylise
+from synth.text import analyse
+from synth.units import MarkedSpeech, Units
+
+BUILT_IN = Prosody.built_in()
+HOP_S = 0.005
+RATE = 16000
+
+
+def contour(target, times):
+    ends = np.cumsum([phone.duration_ms for phone in target.phones])
+    points = [
+        ((end - phone.duration_ms * (1 - at / 100)) / 1000, hz)
+        for phone, end in zip(target.phones, ends, strict=True)
+        for at, hz in phone.f0
+    ]
+    return np.interp(times, *np.array(points).T)
+
+
+def shape(text, prosody=BUILT_IN):
+    """Semitones from the median, at 20 steps through the speech."""
+    target = plan(analyse(text)[0], prosody)
+    return 12 * np.log2(
+        contour(target, np.linspace(0.05, target.seconds - 0.12, 20)) / prosody.f0_hz
+    )
+
+
+def statements(count, seed):
+    choose = random.Random(seed).choice
+    nouns = ["la marinera", "el molinero", "la paloma", "el lunático", "la monada"]
+    verbs = ["le manda", "imaginaba", "no menciona"]
+    return [
+        f"{choose(nouns)} {choose(verbs)} {choose(nouns)} de {choose(nouns)}." for _ in range(count)
+    ]
+
+
+def recorded(text, speaker):
+    (sentence,) = analyse(text)
+    target = plan(sentence, speaker)
+    lengths = np.array([phone.duration_ms for phone in target.phones]) / 1000
+    ends, said = np.cumsum(lengths), np.array([phone.symbol != SILENCE for phone in target.phones])
+    f0 = contour(target, np.arange(0, target.seconds, HOP_S))
+    return Recording((sentence,), (ends - lengths)[said], ends[said], f0, HOP_S)
+
+
+@pytest.fixture(scope="module")
+def speaker():
+    """A low voice with long stressed vowels, whose peaks come early, unlike the built-in ones."""
+    early = Pattern("V:onset P:stress V:post")
+    tune = BUILT_IN.intonation.tunes["statement"]
+    tune = replace(
+        tune, peaks=Line(-2, 4), valleys=Line(-2, -1), patterns=tune.patterns | {"interior": early}
+    )
+    return Prosody(
+        110,
+        replace(BUILT_IN.durations, factors=BUILT_IN.durations.factors | {"vowel stressed": 1.7}),
+        replace(BUILT_IN.intonation, tunes=BUILT_IN.intonation.tunes | {"statement": tune}),
+    )
+
+
+@pytest.fixture(scope="module")
+def learnt(speaker):
+    return learn([recorded(text, speaker) for text in statements(60, seed=1)])
+
+
+def test_stylisation_keeps_the_corners_and_drops_the_ripple():
+    times = np.arange(101.0)
+    track = np.interp(times, [0, 30, 70, 100], [0, 6, -3, 4]) + 0.2 * np.sin(times * 2)
+    assert stylise(times, track) == pytest.approx([0, 30, 70, 100], abs=2)
+
+
+def test_a_known_speakers_pattern_and_lines_are_recovered(speaker, learnt):
+    tune = learnt.intonation.tunes["statement"]
+    assert tune.patterns["interior"].points == "V:onset P:stress V:post"
+    # A valley that lies in a voiceless consonant is heard shallower than it was planned.
+    assert 3.5 < tune.peaks.at(0.5) - tune.valleys.at(0.5) < 5.5
+    text = "El camionero le regala la medalla de la semana."
+    own, got = (shape(text, model) + 12 * np.log2(model.f0_hz) for model in (speaker, learnt))
+    assert np.abs(own - got).mean() < 0.8
+
+
+def test_a_known_speakers_durations_are_recovered(speaker, learnt):
+    (sentence,) = analyse(statements(1, seed=2)[0])
+    own, got = ([p.duration_ms for p in plan(sentence, m).phones] for m in (speaker, learnt))
+    assert got == pytest.approx(own, rel=0.15)
+
+
+def test_tunes_without_examples_are_built_in_and_say_so(learnt):
+    rows = learnt.describe()
+    assert rows["statement tune"].startswith("learnt from")
+    assert rows["yes-no-question tune"].startswith("built in")
+    assert shape("¿Viene mañana?", learnt)[-1] > 4
+
+
+def test_a_slow_speaker_is_hurried_in_sentences_but_not_in_single_words():
+    doubled = {phone: 1.5 * ms for phone, ms in BUILT_IN.durations.phone_ms.items()}
+    slow = replace(BUILT_IN, durations=replace(BUILT_IN.durations, phone_ms=doubled))
+    model = learn([recorded(text, slow) for text in statements(20, seed=3)])
+    for text, ratio in (("La paloma imagina la monada.", 1.09), ("paloma", 1.5)):
+        got, normal = (plan(analyse(text)[0], m).seconds - 0.17 for m in (model, BUILT_IN))
+        assert got / normal == pytest.approx(ratio, abs=0.05)
+
+
+def test_one_short_recording_is_enough(speaker):
+    assert learn([recorded("Hola.", speaker)]).f0_hz == pytest.approx(110, rel=0.2)
+
+
+def test_the_model_survives_json(learnt):
+    assert Prosody.from_json(learnt.to_json()) == learnt
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [(json.dumps({"version": 9}), "format 9"), ("{", "damaged")]
+)
+def test_an_unreadable_model_is_refused(text, message):
+    with pytest.raises(EscuchaError, match=message):
+        Prosody.from_json(text)
+
+
+def test_each_kind_of_sentence_has_its_own_melody():
+    statement, question = shape("Viene mañana Manolo."), shape("¿Viene mañana Manolo?")
+    exclamation, wh = shape("¡Viene mañana Manolo!"), shape("¿Cuándo viene Manolo?")
+    assert question[-1] > question[-6] + 5
+    assert statement[-1] == statement.min() < -4
+    assert exclamation.max() > statement.max() + 2
+    assert wh.argmax() < 6
+    assert wh[-1] < -3
+
+
+def test_stress_moves_the_longest_vowel():
+    for place, word in enumerate(["término", "termino", "terminó"]):
+        vowels = [p for p in plan(analyse(word)[0], BUILT_IN).phones if p.symbol in "eio"]
+        others = [plan(analyse(w)[0], BUILT_IN) for w in {"término", "termino", "terminó"} - {word}]
+        unstressed = [[p for p in t.phones if p.symbol in "eio"][place] for t in others]
+        assert all(vowels[place].duration_ms > 1.2 * phone.duration_ms for phone in unstressed)
+
+
+def test_a_final_consonant_opens_the_next_syllable():
+    assert [context.coda for context in contexts(analyse("los ojos")[0])] == [False] * 6 + [True]
+
+
+def test_spans_follow_the_target():
+    (sentence,) = analyse("Sí, claro.")
+    target = plan(sentence, BUILT_IN)
+    first, second = (span for span in group_spans(sentence, target) if span.level == "word")
+    assert (first.label, first.start_s) == ("sí", pytest.approx(0.05))
+    assert second.start_s - first.end_s == pytest.approx(0.2)
+
+
+def settled(text, *, semitones, stretch, melody="natural"):
+    """Units cut from one recording that is the plan, but higher and longer."""
+    (sentence,) = analyse(text)
+    target = plan(sentence, BUILT_IN)
+    halves = np.repeat([phone.duration_ms / 2 for phone in target.phones], 2)
+    edges = np.rint(np.cumsum([0, *halves]) * stretch * RATE / 1000).astype(int)
+    f0 = contour(target, np.arange(edges[-1]) / RATE / stretch) * 2 ** (semitones / 12)
+    marks = np.flatnonzero(np.diff(np.floor(np.cumsum(f0 / RATE))))
+    speech = MarkedSpeech(np.zeros(edges[-1]), RATE, marks, np.ones(len(marks), bool))
+    return target, settle(target, Units(speech, edges[:-1], edges[1:]), sentence, BUILT_IN, melody)
+
+
+def test_a_statement_keeps_units_that_are_close():
+    planned, kept = settled("La luna ilumina la mano.", semitones=1, stretch=1.1)
+    assert kept.phones[5].duration_ms == pytest.approx(1.1 * planned.phones[5].duration_ms, abs=0.2)
+    times = np.linspace(0.2, 0.9, 30)
+    lift = 12 * np.log2(contour(kept, 0.05 + 1.1 * (times - 0.05)) / contour(planned, times))
+    assert lift.mean() == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("text", "semitones", "stretch", "melody"),
+    [
+        ("La luna ilumina la mano.", 4, 1.6, "natural"),
+        ("¿La luna ilumina la mano?", 1, 1.1, "natural"),
+        ("La luna ilumina la mano.", 1, 1.1, "model"),
+    ],
+)
+def test_the_plan_is_imposed_otherwise(text, semitones, stretch, melody):
+    planned, kept = settled(text, semitones=semitones, stretch=stretch, melody=melody)
+    assert kept == planned
+
+
+def test_flat_is_flat():
+    _, flat = settled("¿La luna?", semitones=0, stretch=1, melody="flat")
+    assert {hz for phone in flat.phones for _, hz in phone.f0} == {BUILT_IN.f0_hz}

@@ -1,0 +1,104 @@
+import pytest
+
+from synth.errors import EscuchaError
+from synth.phones import SILENCE
+from synth.prosody import Prosody, plan
+from synth.text import analyse
+from tests.synth.text.helpers import ipa, spoken
+
+
+def phones(text):
+    return [
+        phone for sentence in analyse(text) for phone in plan(sentence, Prosody.built_in()).phones
+    ]
+
+
+def test_html_is_read_as_a_browser_shows_it():
+    page = """<!DOCTYPE html><html><head><style>p {x: 1}</style><script>if (a<b) x()</script></head>
+    <h1>T&iacute;tulo</h1><!-- no --><p class="a>b">Ho<b>la</b>
+    Mar&#237;a &amp; Ana"""
+    assert [sentence.text for sentence in analyse(page)] == ["Título", "Hola María & Ana"]
+
+
+def test_signs_that_look_like_tags_stay_text():
+    assert spoken("si 2 < 3 y 5 > 4") == "si dos menor que tres y cinco mayor que cuatro"
+
+
+@pytest.mark.parametrize(
+    ("markup", "wanted"),
+    [
+        ('<sub alias="Naciones Unidas">ONU</sub>', "naciones unidas"),
+        ('<say-as interpret-as="characters">ONU2</say-as>', "o ene u dos"),
+        ('<say-as interpret-as="digits">120</say-as>', "uno dos cero"),
+        ('<say-as interpret-as="cardinal">XL</say-as>', "cuarenta"),
+        ('<say-as interpret-as="ordinal">3</say-as>', "tercero"),
+        ('<say-as interpret-as="date" format="md">3/5</say-as>', "cinco de marzo"),
+        ('<say-as interpret-as="time">13.30</say-as>', "trece y media"),
+        ('<say-as interpret-as="telephone">91 23</say-as>', "nueve uno dos tres"),
+        ("<emphasis>21</emphasis> casas", "veintiuna casas"),
+    ],
+)
+def test_ssml_readings(markup, wanted):
+    head = '<?xml version="1.0" encoding="ISO-8859-1"?>\n'
+    namespace = 'xmlns="http://www.w3.org/2001/10/synthesis"'
+    assert spoken(f"{head}<speak {namespace}>{markup}</speak>") == spoken(markup) == wanted
+
+
+def test_phoneme():
+    assert ipa('<phoneme alphabet="ipa" ph="ʃiˈla">Sheila</phoneme>') == "ʃi.ˈla"
+
+
+@pytest.mark.parametrize("text", ['sí <break time="1.5s"/> no', 'Sí. <break time="1500ms"/> No.'])
+def test_a_break_lasts_as_long_as_it_says(text):
+    inner = phones(text)[1:-1]
+    assert sum(phone.duration_ms for phone in inner if phone.symbol == SILENCE) == 1500
+
+
+def test_prosody_changes_only_what_it_encloses():
+    plain = phones("mira la luna")
+    changed = phones('mira la <prosody rate="50%" pitch="+12st" volume="-6dB">luna</prosody>')
+    assert [p.duration_ms for p in changed[:7]] == [p.duration_ms for p in plain[:7]]
+    assert changed[1].f0[0][1] == pytest.approx(plain[1].f0[0][1], rel=0.02)
+    assert changed[-2].duration_ms == pytest.approx(2 * plain[-2].duration_ms, abs=0.2)
+    assert changed[-2].f0[-1][1] == pytest.approx(2 * plain[-2].f0[-1][1], rel=0.02)
+    assert changed[-2].gain_db == -6
+
+
+def test_emphasis_makes_a_word_longer_higher_and_louder():
+    plain, strong = phones("mira la luna")[-4], phones("mira la <emphasis>luna</emphasis>")[-4]
+    assert strong.duration_ms > plain.duration_ms
+    assert strong.f0[0][1] > plain.f0[0][1]
+    assert strong.gain_db > 0
+
+
+@pytest.mark.parametrize(
+    ("markup", "message"),
+    [
+        ("<speak>hola", "not well formed.*line 1"),
+        ('<speak><break time="mucho"/>a</speak>', "500ms"),
+        ('<speak><break time="999s"/>a</speak>', "at most 30 s"),
+        ('<speak><prosody rate="1%">a</prosody></speak>', "outside"),
+        ('<speak><prosody pitch="200Hz">a</prosody></speak>', "cannot be read"),
+        ('<speak><say-as interpret-as="dates">1</say-as></speak>', "Did you mean 'date'"),
+        ('<speak><say-as interpret-as="date">99/99</say-as></speak>', "cannot read"),
+        ('<speak><phoneme ph="ǂa">a</phoneme></speak>', "not a sound of Spanish"),
+        ("<speak><sub>a</sub></speak>", "alias"),
+        ("<speak>" + "<s>" * 5000 + "a" + "</s>" * 5000 + "</speak>", "nested"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_faulty_ssml(markup, message):
+    with pytest.raises(EscuchaError, match=message):
+        analyse(markup)
+
+
+def test_ssml_loads_no_entity_or_file(tmp_path):
+    (tmp_path / "word.txt").write_text("secreto")
+    (tmp_path / "words.dtd").write_text('<!ENTITY x "secreto">')
+    for doctype in (
+        '[<!ENTITY x "secreto">]',
+        f'[<!ENTITY x SYSTEM "{(tmp_path / "word.txt").as_uri()}">]',
+        f'SYSTEM "{(tmp_path / "words.dtd").as_uri()}"',
+    ):
+        with pytest.raises(EscuchaError, match="entit"):
+            analyse(f"<!DOCTYPE speak {doctype}><speak>hola &x;</speak>")
