@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.inference.sample import Sample
-from harness.analysis.results import ALL, Counts
+from harness.analysis.results import ALL
 from synth.arrays import Indices
 from synth.errors import EscuchaError, suggest
 
@@ -147,8 +147,9 @@ def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
             )
 
 
-def with_units(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add the codes of the sampled units. The words of a set are one item."""
+def with_units(rows: pd.DataFrame, also: Sequence[str]) -> pd.DataFrame:
+    """The columns still needed, and the codes of the sampled units. A word set is one item."""
+    rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, *also]))]
     people = rows["listener"].mask(rows["source"] == "machine", "")
     items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
     return rows.assign(_listener=_unit_codes(people), _item=_unit_codes(items))
@@ -171,8 +172,3 @@ def sample_of(rows: pd.DataFrame, systems: Sequence[str]) -> Sample:
         rows["_listener"].to_numpy(),
         rows["_item"].to_numpy(),
     )
-
-
-def counts_of(rows: pd.DataFrame) -> Counts:
-    listeners, items = (set(rows[role].unique()) - {""} for role in ("listener", "item"))
-    return Counts(len(rows), len(listeners) or None, len(items) or None)

@@ -1,14 +1,16 @@
 """The cells of a test's table: each system in each domain for each type of listener."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
-from harness.analysis.answers import NUMBERS, counts_of, in_order, sample_of
+from harness.analysis.answers import NUMBERS, codes, in_order, sample_of
 from harness.analysis.measures import Measure
-from harness.analysis.results import ALL, Score
+from harness.analysis.results import ALL, Counts, Score
+from synth.arrays import Floats, Indices
 
-_READ = ["system", "other_system", "domain", "listener", "item", "_listener", "_item", *NUMBERS]
+_NAMED = ("listener_type", "domain", "system", "other_system", "listener", "item")
 
 
 def parts(rows: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -19,51 +21,63 @@ def parts(rows: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame]]
             yield name, rows.iloc[places[name]]
 
 
-def domains(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The rows of each domain, and then all of them."""
-    yield from parts(rows, "domain")
-    yield ALL, rows
-
-
-def listener_types(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """All the rows, and then those of each listener type."""
-    if rows["source"].iloc[0] == "machine":
-        yield "machine", rows
-    else:
-        yield ALL, rows
-        yield from parts(rows, "listener_type")
-
-
 def cell_scores(rows: pd.DataFrame, measure: Measure, *, pairs: bool = False) -> Iterator[Score]:
     """Score every cell that has answers, by system or by pair of systems."""
-    for listener_type, of_type in listener_types(rows):
-        for domain, of_domain in domains(of_type[_READ]):
-            for system, of_system in parts(of_domain, "system"):
-                for other, cell in parts(of_system, "other_system") if pairs else [("", of_system)]:
-                    mean = measure.mean(sample_of(cell, [system]))
-                    extras = dict(_extras(cell, measure))
-                    yield Score(system, domain, listener_type, counts_of(cell), mean, extras, other)
+    sample, names = sample_of(rows, systems_in(rows)), _Names(rows)
+    numbers = {name: rows[name].to_numpy() for name in NUMBERS}
+    everyone = np.arange(len(rows))
+    types = [(ALL, everyone), *names.split("listener_type", everyone)]
+    if rows["source"].iloc[0] == "machine":
+        types = [("machine", everyone)]
+    for listener_type, of_type in types:
+        for domain, of_domain in [*names.split("domain", of_type), (ALL, of_type)]:
+            for system, own in names.split("system", of_domain):
+                for other, cell in names.split("other_system", own) if pairs else [("", own)]:
+                    mean, counts = measure.mean(sample[cell]), names.counts(cell)
+                    extras = dict(_extras({k: v[cell] for k, v in numbers.items()}, measure))
+                    yield Score(system, domain, listener_type, counts, mean, extras, other)
+
+
+def counts_of(rows: pd.DataFrame) -> Counts:
+    return _Names(rows, ("listener", "item")).counts(np.arange(len(rows)))
+
+
+class _Names:
+    """Columns of names as codes, since a table has thousands of cells. An empty name is -1."""
+
+    def __init__(self, rows: pd.DataFrame, columns: Sequence[str] = _NAMED) -> None:
+        self.names = {c: in_order(filter(None, rows[c].unique())) for c in columns}
+        self.codes = {c: codes(rows[c], self.names[c]) for c in columns}
+
+    def split(self, column: str, places: Indices) -> list[tuple[str, Indices]]:
+        own = self.codes[column][places]
+        return [(self.names[column][c], places[own == c]) for c in np.unique(own) if c >= 0]
+
+    def counts(self, places: Indices) -> Counts:
+        known = (pd.unique(self.codes[column][places]) >= 0 for column in ("listener", "item"))
+        listeners, items = (int(flags.sum()) or None for flags in known)
+        return Counts(len(places), listeners, items)
 
 
 def systems_in(rows: pd.DataFrame) -> Sequence[str]:
     return in_order({*rows["system"].unique(), *rows["other_system"].unique()} - {""})
 
 
-def _extras(cell: pd.DataFrame, measure: Measure) -> Iterator[tuple[str, float]]:
-    score = cell["score"].to_numpy()
+def _extras(cell: Mapping[str, Floats], measure: Measure) -> Iterator[tuple[str, float]]:
+    score, words, edits = cell["score"], cell["score_max"], cell["word_edits"]
     if measure.kind == "rating":
-        yield "median", float(cell["score"].median())
+        yield "median", float(np.median(score))
         if len(score) > 1:
             yield "sd", float(score.std(ddof=1))
-    elif measure.kind == "right" and ((options := cell["options"].to_numpy()) > 1).all():
-        yield "corrected", 100 * float((score - (1 - score) / (options - 1)).mean())
+    elif measure.kind == "right" and (cell["options"] > 1).all():
+        yield "corrected", 100 * float((score - (1 - score) / (cell["options"] - 1)).mean())
     elif measure.kind == "words":
-        words, edits = cell["score_max"].to_numpy(), cell["word_edits"]
-        yield from {"words": int(words.sum()), "words_right": float(score.sum())}.items()
-        if edits.notna().all():
+        yield "words", int(words.sum())
+        yield "words_right", float(score.sum())
+        if (edits >= 0).all():
             yield "word_edits", int(edits.sum())
             yield "wer", 100 * float(edits.sum() / words.sum())
             yield "wer_per_answer", 100 * float((edits / words).mean())
             yield "sentences_right", int((edits == 0).sum())
-        if (cell["phones"] > 0).all():
+        if (cell["phones"] > 0).all() and (cell["phone_edits"] >= 0).all():
             yield "per", 100 * float(cell["phone_edits"].sum() / cell["phones"].sum())

@@ -37,7 +37,7 @@ def score_table(
     chosen = answers.filtered(everything, where)
     if not any(name.lower().split("=")[0].strip() == "version" for name in (*by, *where)):
         chosen = answers.latest_version(chosen, notes)
-    rows = answers.with_units(answers.scorable(chosen, notes))
+    rows = answers.with_units(answers.scorable(chosen, notes), by)
     findings = _screened(everything, chosen, rules or ScreeningRules()) if screening else None
     kept = rows[~rows["listener"].isin([f.listener for f in findings or () if f.excluded])]
     split = [name for name in by if name not in _ALWAYS_SPLIT]

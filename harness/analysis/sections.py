@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from harness.analysis import descriptions, pairs
-from harness.analysis.answers import counts_of, sample_of
-from harness.analysis.cells import cell_scores, parts, systems_in
+from harness.analysis.answers import sample_of
+from harness.analysis.cells import cell_scores, counts_of, parts, systems_in
 from harness.analysis.confusions import confusions
 from harness.analysis.inference import differences
 from harness.analysis.inference.differences import Dependence, Differences, holm
@@ -33,6 +33,8 @@ def _check(rows: pd.DataFrame, test: str, measure: Measure) -> None:
             "Name its column with --column other_system=NAME."
         )
     wrong = rows["score"][~rows["score"].between(0, rows["score_max"].fillna(1))]
+    if measure.kind == "words" and rows["score_max"].isna().any():
+        raise EscuchaError(f"'{test}' counts words, so every row needs its score_max.")
     if measure.share and len(wrong):
         raise EscuchaError(
             f"'{test}' has a score of {wrong.iloc[0]:g}. Right or wrong is 1 or 0, and a count "

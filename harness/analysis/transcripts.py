@@ -81,7 +81,9 @@ def _variants(spoken: Words, entry: str, spanish: bool) -> Iterator[tuple[Words,
         yield _words(proper, spanish), variant
     elif len(variant) > len(spoken) / 2:
         for change, i, j, k, m in SequenceMatcher(None, spoken, variant).get_opcodes():
-            if change == "replace":
+            if change == "replace" and j - i == m - k:
+                yield from zip(zip(spoken[i:j]), zip(variant[k:m]), strict=True)
+            elif change == "replace":
                 yield spoken[i:j], variant[k:m]
     else:
         yield tuple(get_close_matches("".join(variant), spoken, n=1, cutoff=0)), variant

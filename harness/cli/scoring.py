@@ -1,5 +1,6 @@
 """Scoring as the commands do it: read a study or files, then print and write the results."""
 
+import gc
 import json
 import logging
 import shutil
@@ -46,6 +47,7 @@ def load_answers(
     rehearsal: bool = False,
 ) -> Answers:
     """The answers to one study, or those in any number of files."""
+    gc.freeze()  # statsmodels collects at each correction, and need not walk the imports again
     studies = [p for p in paths if p.is_dir() or p.suffix.lower() in (".yaml", ".yml")]
     if not studies:
         if database or rehearsal:

@@ -20,8 +20,8 @@ _PRIOR_ANSWERS = 20
 """A system's own scatter outweighs that of the whole test once it has this many answers."""
 _LEAST_DF = 0.1
 """Below this, the design cannot separate the variances that a contrast needs."""
-_MOST_PRODUCTS = 15_000_000
-"""Cells of an interaction times listener-system and item-system pairs: about 600 MB of work."""
+_MOST_PRODUCTS = 9_000_000
+"""Cells of an interaction times listener-system and item-system pairs: about 500 MB of work."""
 _NO_VARIATION = "the answers do not vary"
 _TOO_FEW = "too few listeners and items"
 

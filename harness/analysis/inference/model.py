@@ -15,7 +15,7 @@ from harness.analysis.inference.variances import NOISE, TASTES, Variances, estim
 from synth.arrays import Floats, Indices
 
 _ITERATIONS = 500
-_TOLERANCE = 1e-18
+_TOLERANCE = 1e-14
 
 
 @dataclass(frozen=True)

@@ -56,4 +56,4 @@ def count(codes: Indices) -> int:
 
 def crosstab(rows: Indices, columns: Indices) -> sparse.csr_array:
     """How many answers have each pair of levels."""
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+    return sparse.csr_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))))

@@ -69,7 +69,7 @@ def _moments(
     """Henderson's method I, with the sums of squares weighted as scaled chi-squares."""
     ways = [*factors.values(), np.arange(len(cell))]
     squares = np.array([(np.bincount(w, deviations) ** 2 / np.bincount(w)).sum() for w in ways])
-    expected = np.array([_expected_squares(way, ways, cell) for way in ways])
+    expected = _expected_squares(cell, ways[:-1])
     strata = _strata([*factors, NOISE])
     squares, expected = strata @ squares, strata @ expected
     telling = expected[:, -1] > 0.5  # the coefficient of the noise is the degrees of freedom
@@ -92,22 +92,33 @@ def _strata(names: Sequence[str]) -> Floats:
     return np.unique(strata, axis=0)
 
 
-def _expected_squares(way: Indices, ways: Sequence[Indices], cell: Indices) -> list[float]:
-    """What a unit variance of each factor adds to the sum of squares between levels of one."""
-    per_level = sparse.diags_array(1 / np.bincount(way))
-    per_cell = sparse.diags_array(1 / np.bincount(cell))
-    cells = crosstab(way, cell)
-    within = cells.T @ per_level @ cells
-    added = []
-    for other in ways:
-        shared, centre = crosstab(way, other), per_cell @ crosstab(cell, other)
-        scaled = per_level @ shared
-        added.append(
-            (shared * scaled).sum()
-            - 2 * ((cells.T @ scaled) * centre).sum()
-            + (within * (centre @ centre.T)).sum()
-        )
-    return added
+def _expected_squares(cell: Indices, factors: Sequence[Indices]) -> Floats:
+    """What a unit of each variance (across) adds to each sum of squares between levels (down).
+
+    The last of each is the noise, whose levels are the answers. With H the projection on the
+    cells and N the sizes of the levels, an entry is the squared norm of N^-1/2 Zj' (I - H) Zk.
+    """
+    root = np.sqrt(np.bincount(cell))
+    in_cells = [crosstab(codes, cell) @ sparse.diags_array(1 / root) for codes in factors]
+    expected = np.empty((len(factors) + 1,) * 2)
+    expected[-1] = [*(len(cell) - (own.data**2).sum() for own in in_cells), len(cell) - len(root)]
+    for j, way in enumerate(factors):
+        scale = sparse.diags_array(1 / np.sqrt(np.bincount(way)))
+        left = scale @ in_cells[j]
+        expected[j, -1] = count(way) - (left.data**2).sum()
+        for k, (other, right) in enumerate(zip(factors, in_cells, strict=True)):
+            expected[j, k] = _squared_distance(scale @ crosstab(way, other), left, right)
+    return expected
+
+
+def _squared_distance(
+    whole: sparse.csr_array, left: sparse.csr_array, right: sparse.csr_array
+) -> float:
+    """The squared norm of `whole - left right'`, whose second term is too large to form."""
+    if left.nnz / left.shape[0] < right.nnz / right.shape[0]:
+        whole, left, right = whole.T.tocsr(), right, left
+    cross = ((whole @ right) * left).sum()
+    return float((whole.data**2).sum() - 2 * cross + ((left.T @ left) * (right.T @ right)).sum())
 
 
 def _reml(deviations: Floats, cell: Indices, factors: Sequence[Indices]) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ import pandas as pd
 from harness.analysis.answers import as_text
 from harness.analysis.readers import webmushra, wide
 from harness.analysis.readers.long import ReadingOptions, tidied
-from harness.analysis.readers.source import USUAL_NAMES, Source
+from harness.analysis.readers.source import FILE, USUAL_NAMES, Source
 from harness.sheets import read_sheet
 from synth.errors import EscuchaError
 
@@ -59,8 +59,8 @@ def _source(path: Path, name: str, options: ReadingOptions, warnings: list[str])
     # Files that were joined end to end repeat their header.
     cells = cells[[row != sheet.columns for row in sheet.rows]] if sheet.rows else cells
     source = _filled(Source(str(path), cells, warnings))
-    if source.find("file") is None:
-        source.cells = cells.assign(file=pd.Series(name, cells.index, dtype=object))
+    if source.find(FILE) is None:
+        source.cells = cells.assign(**{FILE: pd.Series(name, cells.index, dtype=object)})
     return source
 
 

@@ -95,7 +95,7 @@ def _means_the_same(source: Source, role: str) -> bool:
 def _guess(source: Source, *roles: str) -> None:
     for role in roles:
         if column := source.take(role, *USUAL_NAMES[role]):
-            source.warn(f"the {role} is taken from '{column}'.")
+            source.warn(f"'{column}' is read as the column `{role}`.")
 
 
 def _has_scores(source: Source) -> bool:

@@ -10,7 +10,7 @@ from harness.analysis.readers.source import Column, Source
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", ".", "unknown"}
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 _LABELLED = re.compile(
-    r"([+-]?\d+)(?:\s*[-–.:=(]\s*|\s+)[^\W\d_][^\d]+|[^\W\d_][^\d]+\(([+-]?\d+)\)"
+    r"([+-]?\d+)(?:\s*[-–:=(]\s*|\.?\s+)[^\W\d_][^\d]+|[^\W\d_][^\d]+\(([+-]?\d+)\)"
 )
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _LARGEST = 1e12

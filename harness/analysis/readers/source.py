@@ -13,6 +13,8 @@ from synth.errors import EscuchaError, suggest
 
 Column: TypeAlias = "pd.Series[Any]"
 
+FILE = "file"
+"""The column that is added to hold the name of the file."""
 INGREDIENTS = ("correct", "winner", "accept")
 """Roles from which a score is worked out, and which the tidy table does not keep."""
 ROLES = (*COLUMNS, *INGREDIENTS)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.readers.numbers import number
-from harness.analysis.readers.source import Mapped, Source
+from harness.analysis.readers.source import FILE, Mapped, Source
 
 HEADER = "header"
 """In `--column ROLE=header:PATTERN`, stands for the names of the columns of scores."""
@@ -25,7 +25,7 @@ def from_header(mapped: Mapped) -> bool:
 
 def read_wide(source: Source, asked: Sequence[Mapped], *, certain: bool) -> None:
     """Give a row to each score, if the table is wide. Otherwise leave it as it is."""
-    free = [column for column in source.cells.columns if column not in source.used]
+    free = [column for column in source.cells.columns if column not in {*source.used, FILE}]
     if asked:
         columns = _by_pattern(source, free, asked)
     else:
@@ -77,7 +77,7 @@ def _is_wide(source: Source, free: list[str], numeric: list[str]) -> bool:
     """A wide table has a row per listener, or per listener and item. A long one repeats them."""
     if keys := {role: source.roles[role] for role in _KEYS if role in source.roles}:
         return "listener" in keys and not pd.DataFrame(keys).duplicated().any()
-    others = source.cells[[column for column in free if column not in (*numeric, "file")]]
+    others = source.cells[[column for column in free if column not in numeric]]
     return bool(source.find(*TIMESTAMPS)) or others.empty or others.iloc[:, 0].is_unique
 
 

@@ -1,0 +1,1 @@
+"""How right and how quick `score` and `plan` are."""

@@ -1,0 +1,65 @@
+"""Predicted against simulated power: `python -m benchmarks.scoring.power`."""
+
+import numpy as np
+
+from benchmarks.page import table, write_page
+from benchmarks.scoring.studies import Simulation, as_table
+from harness.analysis.inference.differences import compare_systems, holm
+from harness.analysis.planning import Plan, Spreads
+from harness.analysis.scoring import score_table
+
+STUDIES = 2000
+CASES = (
+    Simulation("unrounded ratings", "within", 30, 20, (3, 3.2)),
+    Simulation("unrounded ratings", "within", 30, 20, (3, 3.33)),
+    Simulation("unrounded ratings", "within", 60, 8, (3, 3.4)),
+    Simulation("unrounded ratings", "within", 10, 8, (3, 3.4)),
+    Simulation("unrounded ratings", "within", 10, 8, (3, 3.7)),
+    Simulation("unrounded ratings", "crossed", 30, 20, (3, 3.3)),
+    Simulation("unrounded ratings", "crossed", 10, 8, (3, 3.5)),
+    Simulation("unrounded ratings", "between", 30, 20, (3, 3.6)),
+    Simulation("unrounded ratings", "within", 24, 24, (3, 3.45, 3.2, 3.25)),
+    Simulation("right or wrong", "within", 30, 20, (0.75, 0.85)),
+    Simulation("right or wrong", "within", 50, 30, (0.9, 0.95)),
+)
+_METHOD = f"""\
+The simulated power is the share of {STUDIES:,} studies, made as for
+[the calibration](scoring-calibration.md), in which `score` tells the first two systems apart after
+Holm's correction. No person listened. For ratings, `plan` is told the true standard deviations. For
+right or wrong it takes them from a simulated pilot of 300 listeners and 200 items. The target is a
+gap of at most 5 points; chance alone moves the simulated figure by about 1."""
+
+
+def predicted(case: Simulation) -> float:
+    assert case.layout != "random"
+    spreads = case.spreads
+    if case.kind == "right or wrong":
+        pilot = Simulation(case.kind, case.layout, 300, 200, case.truths)
+        table = as_table(pilot.draw(np.random.default_rng(3)))
+        spreads = Spreads.of_pilot(score_table(table, screening=False))
+    plan = Plan(case.truths[1] - case.truths[0], spreads, case.layout, len(case.truths))
+    return plan.power(case.listeners, case.items)
+
+
+def simulated(case: Simulation, studies: int) -> float:
+    random = np.random.default_rng(4)
+    found = (compare_systems(case.draw(random), main=True)[0].values() for _ in range(studies))
+    return float(np.mean([(holm([gap.p for gap in gaps])[0] or 1) < 0.05 for gaps in found]))
+
+
+def main() -> None:
+    rows = []
+    for case in CASES:
+        plan, truth = predicted(case), simulated(case, STUDIES)
+        size, means = f"{case.listeners} × {case.items}", ", ".join(f"{t:g}" for t in case.truths)
+        figures = f"{plan:.1%}", f"{truth:.1%}", f"{100 * (plan - truth):+.1f}"
+        rows.append([case.kind, case.layout, size, means, *figures])
+    header = ["Answers", "Design", "Listeners × items", "Means", "Predicted", "Simulated", "Gap"]
+    command = "python -m benchmarks.scoring.power"
+    write_page(
+        "scoring-power", "Predicted and simulated power", command, table(header, rows), _METHOD
+    )
+
+
+if __name__ == "__main__":
+    main()

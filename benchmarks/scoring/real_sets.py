@@ -1,0 +1,137 @@
+"""Real listening tests against lme4: `python -m benchmarks.scoring.real_sets`."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.page import SHARED, table, write_page
+from harness.analysis.readers.files import read_files
+from harness.analysis.readers.long import ReadingOptions
+from harness.analysis.readers.source import mappings
+from harness.analysis.report.records import as_json
+from harness.analysis.scoring import score_table
+from synth.arrays import Floats
+
+_VOCODER = r"trial_id:method_a_(?P<system>.*)_(?P<item>\d+)\.wav"
+
+
+@dataclass(frozen=True)
+class RealSet:
+    file: str
+    credit: str
+    model: str | None
+    """The fullest of lme4's fits."""
+    columns: dict[str, str] = field(default_factory=dict)
+
+    def scored(self, shared: Path) -> dict[str, Any]:
+        options = ReadingOptions(mappings(self.columns.items()))
+        answers, _ = read_files([shared / "data/listening" / self.file], options)
+        return as_json(score_table(answers, screening=False))
+
+    def expected(self, shared: Path) -> Any:
+        path = shared / "data/listening" / self.file
+        whole = json.loads(path.with_name("expected.json").read_text(encoding="utf-8"))
+        return whole.get("files", {}).get(path.name, whole)
+
+
+SETS = (
+    RealSet("webmushra-tts-mushra/mushra.csv", "Vainer, 2020", "lmm_with_interactions"),
+    RealSet(
+        "webmushra-vocoder-lss/lss.csv",
+        "yangarbiter, 2021",
+        "lmm_with_interactions",
+        {"system": _VOCODER, "item": _VOCODER},
+    ),
+    RealSet(
+        "spanish-tts-mos/subjective_results_corrected.csv",
+        "Sosa Welford, 2025",
+        "lmm",
+        {"system": "stimuli_service", "item": "stimuli"},
+    ),
+    RealSet(
+        "tts-noise-transcripts/IBBSS_data.csv",
+        "Manzini and Black, 2018",
+        "lmm",
+        {"system": "synthName"},
+    ),
+    RealSet(
+        "microprosody-preference/collected_data.txt",
+        "Krug and others, 2021",
+        "glmm_with_interactions",
+        {"system": "mode", "score": "result"},
+    ),
+    RealSet("vcc2020/english_task1_quality.csv.gz", "Zhao and others, 2020", None),
+    RealSet("vcc2020/japanese_task1_quality.csv.gz", "Zhao and others, 2020", None),
+)
+_METHOD = """\
+People listened, in the public tests credited above; they are scored here without screening. Counts
+are those of answers, listeners, systems and items, and each system's answers and mean. Each
+difference is compared with that of the fullest model that lme4 was fitted with, in units of lme4's
+standard error; the targets are at most 1, and a median ratio of standard errors from 0.8 to 1.25.
+
+- The MUSHRA file has no listener id. The 40 listeners are inferred from the order of its rows.
+- lme4's model of the transcripts is of each answer's word error rate, with the noise level as a
+  fixed effect and no tastes. Ours is of the words right, so its sign is turned for the comparison.
+- lme4's model of the preferences is logistic. Its log odds are turned into proportions by the slope
+  at the two systems' mean.
+- Our errors follow each pair's own scatter, where lme4 has one for all systems: hence the range.
+- There is no lme4 fit of the Voice Conversion Challenge, so only counts and means are compared."""
+
+
+def mismatches(ours: dict[str, Any], expected: Any) -> list[str]:
+    """The counts and means that differ."""
+    [test] = ours["tests"]
+    totals = {s["system"]: s for s in ours["scores"] if s["domain"] == s["listener_type"] == "all"}
+    counts = {"rows": test["n"], "systems": len(totals), **test}
+    wrong = [name for name, number in expected["counts"].items() if counts[name] != number]
+    for system, figures in expected["per_system"].items():
+        own = dict(totals[system])
+        if "wer" in own:
+            own |= {"mean": own["wer_per_answer"] / 100, "pooled_wer": own["wer"] / 100}
+            own |= {"hits": own["words_right"], "edits": own["word_edits"]}
+        shared = own.keys() & figures.keys()
+        wrong += [
+            f"{system} {k}" for k in shared if abs(own[k] - figures[k]) > 1e-6 * max(own[k], 1)
+        ]
+    return wrong
+
+
+def against_lme4(ours: dict[str, Any], expected: Any, model: str) -> tuple[Floats, Floats]:
+    """For each of lme4's contrasts: our distance from it in its errors, and the ratio of errors."""
+    contrasts = {(c["a"], c["b"]): (c["difference"], c["se"]) for c in ours["contrasts"]}
+    contrasts |= {(b, a): (-difference, se) for (a, b), (difference, se) in contrasts.items()}
+    rows = []
+    for name, theirs in expected[model]["contrasts"].items():
+        a, b = name.split(" - ")
+        scale = -100 if "wer" in ours["scores"][0] else 1
+        if model.startswith("glmm"):
+            share = np.mean([expected["per_system"][system]["mean"] for system in (a, b)])
+            scale = share * (1 - share)
+        (difference, se), their_se = contrasts[a, b], theirs["se"] * abs(scale)
+        rows.append((abs(difference - scale * theirs["estimate"]) / their_se, se / their_se))
+    distances, ratios = np.array(rows).T
+    return distances, ratios
+
+
+def _row(real: RealSet) -> list[object]:
+    ours, expected = real.scored(SHARED), real.expected(SHARED)
+    row = [real.file, real.credit, ", ".join(mismatches(ours, expected)) or "equal"]
+    if not real.model:
+        return [*row, "", "", "", ""]
+    distances, ratios = against_lme4(ours, expected, real.model)
+    ratio = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+    return [*row, ours["tests"][0]["variance_method"], len(ratios), f"{distances.max():.2f}", ratio]
+
+
+def main() -> None:
+    header = ["File", "By", "Counts and means", "Variances by", "Contrasts", "Largest distance"]
+    rows = table([*header, "Ratio of errors: median (range)"], map(_row, SETS))
+    command = "python -m benchmarks.scoring.real_sets"
+    write_page("scoring-real-sets", "Real listening tests against lme4", command, rows, _METHOD)
+
+
+if __name__ == "__main__":
+    main()

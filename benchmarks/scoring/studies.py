@@ -1,0 +1,72 @@
+"""Simulated studies whose truth is known."""
+
+from dataclasses import astuple, dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from harness.analysis.inference.sample import Sample
+from harness.analysis.planning import Spreads
+from synth.arrays import Flags, Floats, Indices
+
+Kind = Literal["ratings", "right or wrong", "word counts", "unrounded ratings"]
+Layout = Literal["crossed", "within", "between", "random"]
+
+SPREADS = Spreads(listener=0.5, item=0.4, listener_taste=0.2, item_taste=0.25, noise=0.7)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    kind: Kind
+    layout: Layout
+    listeners: int
+    items: int
+    truths: tuple[float, ...]
+    """Each system's mean in the population. For rounded ratings that is exact only at 3."""
+    spreads: Spreads = SPREADS
+
+    def draw(self, random: np.random.Generator) -> Sample:
+        """New listeners and new items."""
+        grid = np.indices((self.listeners, self.items, len(self.truths))).reshape(3, -1)
+        listener, item, system = grid[:, self._heard(grid, random)]
+        sd, systems = self.spreads, len(self.truths)
+        effects = (
+            random.normal(0, sd.listener, self.listeners)[listener]
+            + random.normal(0, sd.item, self.items)[item]
+            + random.normal(0, sd.listener_taste, (self.listeners, systems))[listener, system]
+            + random.normal(0, sd.item_taste, (self.items, systems))[item, system]
+        )
+        words = np.ones(len(item), int)
+        if self.kind == "word counts":
+            words = random.integers(5, 10, self.items)[item]
+        score = self._scores(np.array(self.truths)[system], effects, words, random)
+        return Sample(score, words.astype(float), system, listener, item)
+
+    def _heard(self, grid: Indices, random: np.random.Generator) -> Flags:
+        listener, item, system = grid
+        heard: Flags = {
+            "crossed": system >= 0,
+            "within": (listener + item) % len(self.truths) == system,
+            "between": listener % len(self.truths) == system,
+            "random": random.random(len(system)) < 1 / len(self.truths),
+        }[self.layout]
+        return heard
+
+    def _scores(
+        self, truth: Floats, effects: Floats, words: Indices, random: np.random.Generator
+    ) -> Floats:
+        noise = self.spreads.noise
+        if self.kind in ("ratings", "unrounded ratings"):
+            ratings: Floats = truth + effects + random.normal(0, noise, len(truth))
+            return np.clip(np.round(ratings), 1, 5) if self.kind == "ratings" else ratings
+        # A word is right when its latent score passes a threshold, set so as to give the truth.
+        threshold = ndtri(truth) * np.linalg.norm(astuple(self.spreads))
+        return np.asarray(random.binomial(words, ndtr((threshold + effects) / noise)), float)
+
+
+def as_table(sample: Sample) -> pd.DataFrame:
+    names = {role: getattr(sample, role) for role in ("listener", "system", "item")}
+    named = {role: [f"{role[0]}{code}" for code in codes] for role, codes in names.items()}
+    return pd.DataFrame({**named, "score": sample.score})

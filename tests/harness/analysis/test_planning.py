@@ -1,0 +1,42 @@
+import json
+
+import numpy as np
+import pytest
+from statsmodels.stats.power import TTestIndPower, TTestPower
+
+from benchmarks.scoring import power
+from benchmarks.scoring.studies import Simulation, as_table
+from harness.analysis.planning import Plan, Spreads
+from harness.analysis.report.advice import plan_record, plan_text
+
+
+def test_with_no_item_effects_the_plan_is_that_of_a_t_test():
+    paired = Plan(0.3, Spreads(1, 0, 0.5, 0, 1e-4), "crossed")
+    assert paired.power(25, 50) == pytest.approx(TTestPower().power(0.3 / 0.5**0.5, 25, 0.05))
+    groups = Plan(0.5, Spreads(1, 0, 0, 0, 1e-4), "between")
+    assert groups.listeners_needed(50) == 2 * np.ceil(
+        TTestIndPower().solve_power(0.5, None, 0.05, 0.8)
+    )
+
+
+def test_the_predicted_power_is_the_simulated_one():
+    case = Simulation("unrounded ratings", "within", 30, 20, (3, 3.33))
+    assert power.predicted(case) == pytest.approx(power.simulated(case, 150), abs=0.08)
+
+
+def test_too_few_items_cannot_be_made_up_for_by_listeners():
+    plan = Plan(0.2)
+    record = plan_record(plan, None, 10)
+    assert record["listeners"] is None and record["fewest_items"] > 10
+    assert "More listeners cannot help" in plan_text(plan, record, "assumed")
+    needed = plan.listeners_needed(50)
+    assert plan.power(needed - 2, 50) < 0.8 <= plan.power(needed, 50)
+
+
+def test_a_pilot_gives_the_variances(escucha, tmp_path):
+    pilot = Simulation("unrounded ratings", "crossed", 60, 60, (3, 3.2))
+    as_table(pilot.draw(np.random.default_rng(0))).to_csv(tmp_path / "pilot.csv", index=False)
+    arguments = "--difference", 0.3, "--items", 40, "--sd-item", 1, "--json"
+    planned = json.loads(escucha("plan", tmp_path / "pilot.csv", *arguments).stdout)
+    assert list(planned["spreads"].values()) == pytest.approx([0.5, 1, 0.2, 0.25, 0.7], rel=0.25)
+    assert planned["listeners"] == pytest.approx(Plan(0.3).listeners_needed(40), abs=6)
