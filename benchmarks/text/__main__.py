@@ -32,8 +32,12 @@ While the rules were written, errors were looked at only in the even rows of the
 `Odd rows` is the figure on unseen material. Both expansion sets were read in full.
 
 espeak-ng is measured in the same run. It gives no syllables, tags or text: for expansion its sounds
-for the input are compared with its sounds for the answer. Where it runs the words of a line together,
-each of them is given to it again before a noun. Our tags come from the whole pipeline on raw text."""
+for the input are compared with its sounds for the answer. Where it runs the words of a line
+together, each is given to it again before a noun. Our tags come from the whole pipeline, on raw
+text."""
+_STYLE = """\
+Where the set has one tool's house style, we keep good Spanish: *cinco euros con cincuenta
+céntimos*, *un metro y medio*, and a domain said as a word."""
 _SAMPLED = 6
 
 
@@ -66,16 +70,8 @@ def main() -> None:
     for name, target, measure, has_peer in _MEASURES:
         ours, peer = list(measure()), list(measure(peer=True)) if has_peer else []
         unseen = "" if "Expansion" in name else _percent([o for o in ours if o.row % 2])
-        rows.append(
-            [
-                name,
-                f"{len(ours):,}",
-                target,
-                _percent(ours),
-                unseen,
-                (peer and _percent(peer)) or "",
-            ]
-        )
+        theirs = _percent(peer) if peer else ""
+        rows.append([name, f"{len(ours):,}", target, _percent(ours), unseen, theirs])
         errors += _sample(name, ours)
     write_page(
         "text",
@@ -85,8 +81,7 @@ def main() -> None:
         _METHOD,
         "## The normalisation set by class",
         _by_class(ours, peer),
-        "Where the set has one tool's house style, we keep good Spanish: *cinco euros con cincuenta "
-        "céntimos*, *un metro y medio*, and a domain said as a word.",
+        _STYLE,
         "## Disagreements with the references, drawn at random",
         table(["Measure", "Item", "escucha", "Reference"], errors),
     )

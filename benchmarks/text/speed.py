@@ -56,7 +56,7 @@ def main() -> None:
         "Both, twice": both * 2,
         "Both, four times": both * 4,
     }
-    rows = []
+    rows: list[list[str]] = []
     for name, text in texts.items():
         words, seconds = len(text.split()), min(_fresh_seconds(text) for _ in range(_RUNS))
         peer = f"{words / _espeak_seconds(text):,.0f}" if not rows else ""

@@ -33,6 +33,8 @@ def readings(word: str) -> Readings:
     listed = [analysis for analysis in analyses if analysis.certain]
     if not listed:
         telling = _endings().search(word)
+        if telling and telling.lastgroup == "ANY":
+            return _guessed(telling[0], None)
         return _guessed(word[-_ENDING:], telling.lastgroup if telling else None)
     closed = any(analysis.tag[0] not in "NAV" or analysis.pos == "AUX" for analysis in listed)
     return _ranked(

@@ -52,7 +52,9 @@ def date_words(day: int | None, month: str | None, year: str | None, site: Site)
         parts.append("primero" if day == 1 and site.dialect == "es-419" else cardinal(day))
     if month:
         names = list(dict.fromkeys(mapping("months").values()))
-        parts.append(names[int(month) - 1] if month.isdigit() else mapping("months")[month.lower()])
+        parts.append(
+            names[int(month) - 1] if month.isdecimal() else mapping("months")[month.lower()]
+        )
     if year:
         parts.append(cardinal(int(year) + (2000 if len(year) == 2 and year[0] == "0" else 0)))
     return " de ".join(parts)

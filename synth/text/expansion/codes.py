@@ -62,7 +62,7 @@ def telephone(text: str) -> str:
 
 
 def _address_part(part: str) -> str:
-    if part.isdigit():
+    if part.isdecimal():
         return digits(part)
     if part.isalpha():
         return spelt(part) if len(part) == 1 else as_word_or_letters(part.lower())
@@ -71,7 +71,7 @@ def _address_part(part: str) -> str:
 
 def _telephone(match: re.Match[str], site: Site) -> str | None:
     rest = match["rest"]
-    if sum(map(str.isdigit, rest)) not in _TELEPHONE_DIGITS:
+    if sum(map(str.isdecimal, rest)) not in _TELEPHONE_DIGITS:
         return None
     if match[0][0] == "+":
         country = f"{cardinal(int(match['country']))} , " if match["country"] else ""

@@ -49,7 +49,7 @@ def _hundreds(number: int, form: Form, *, feminine: bool) -> str:
 
 def digits(text: str) -> str:
     """Digits, one by one."""
-    return " ".join(cardinal(int(digit)) for digit in text if digit.isdigit())
+    return " ".join(cardinal(int(digit)) for digit in text if digit.isdecimal())
 
 
 def ordinal(number: int, form: Form = "alone") -> str:

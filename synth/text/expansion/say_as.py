@@ -61,7 +61,7 @@ def _date(text: str, order: str | None, site: Site) -> str | None:
     parts = re.split("[-/. ]", text)
     if not order:
         order = ("ymd" if len(parts[0]) == 4 else "dmy")[: len(parts)]
-    if len(order) != len(parts) or not all(part.isdigit() and len(part) <= 4 for part in parts):
+    if len(order) != len(parts) or not all(part.isdecimal() and len(part) <= 4 for part in parts):
         return _whole_expansion(text, site)
     fields = dict(zip(order, parts, strict=True))
     if not (1 <= int(fields.get("d", 1)) <= 31 and 1 <= int(fields.get("m", 1)) <= 12):

@@ -14,7 +14,8 @@ CLEAN = 'El niño dijo "sí" en la ventana. Juan, ¿vienes mañana? ¡Qué frío
 PIECES = [
     *"0123456789.,:;/-+$€%°ºª¿?¡!()@'\"<>&#*^\n     hyaeuxsIVX½²—…\u0301\ufffc",
     *["000", "km", "h", "de ", "la ", "las ", "el ", "siglo ", "Sr. ", "mil ", "enero ", "www."],
-    *[".es", "p. m.", "mente", "que ", "ing", "USD", "<b>", "<break/>", "<emphasis>", "</emphasis>"],
+    *[".es", "p. m.", "mente", "que ", "ing", "USD", "<b>", "<break/>", "<emphasis>"],
+    "</emphasis>",
 ]  # fmt: skip
 PROSODY = Prosody.built_in()
 
@@ -48,7 +49,9 @@ def test_any_jumble_of_figures_and_signs_gives_speech_or_a_message(text):
     check(text)
 
 
-@pytest.mark.parametrize("text", ["9" * 5000, "1." * 300, "a" * 500, "<a " * 200, "1/0", "0º"])
+@pytest.mark.parametrize(
+    "text", ["9" * 5000, "1." * 300, "a" * 500, "<a " * 200, "1/0", "0º", "@a²"]
+)
 def test_extremes(text):
     check(text)
 
