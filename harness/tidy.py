@@ -53,3 +53,5 @@ class StudyFacts:
     """Sentences on the design and the stimuli, for the methods paragraph."""
     notes: tuple[str, ...] = ()
     """The researcher's own remarks, shown with the findings."""
+    order: tuple[str, ...] = ()
+    """Systems and domains in the order for tables. Any others follow, alphabetically."""
