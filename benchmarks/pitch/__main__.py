@@ -21,8 +21,9 @@ _TRACKS = """\
 
 The FDA set (Paul Bagshaw, CSTR) has 25 English sentences each by a man and a woman, with F0 from a
 laryngograph every 15 ms. `glottal`, the default, was tuned on sentences 1, 5, 9 and so on, in all
-three conditions. The held-out half is sentences 3, 7, 11 and so on. Peers search from 60 to 400 Hz;
-our methods are given no range. Figures are in percent.
+three conditions. The held-out half is sentences 3, 7, 11 and so on. No weight was fitted to it, but
+the totals of the whole set were seen for two earlier designs, and led to this one. Peers search
+from 60 to 400 Hz; our methods are given no range. Figures are in percent.
 
 - **Voicing:** frames that only one side calls voiced. **Gross:** of the frames that both call
   voiced, those more than 20% off. **Frame error:** frames with either fault.

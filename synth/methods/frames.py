@@ -9,6 +9,7 @@ import numpy as np
 
 from synth.arrays import Flags, Floats, Indices
 from synth.dsp.compiled import kernel
+from synth.methods.stretches import Stretches, stretches_of
 from synth.methods.timeline import HIGHEST_HZ, LOWEST_HZ, Melody, Timeline
 
 # A gap between marks is cut to this: recordings of a voice may lie any distance apart.
@@ -39,25 +40,13 @@ class Frames(NamedTuple):
     """Near a join: the frame at its other side, and how much of that to blend in."""
 
 
-def lay_frames(timeline: Timeline, *, join_periods: int, held: Flags | None = None) -> Frames:
+def lay_frames(timeline: Timeline, *, join_periods: int, waits: Floats | None = None) -> Frames:
     """Step through the output a period at a time, and find the recorded mark for each step.
 
-    A phone is stretched evenly, unless it is a silence or is `held`: then it plays at its own
-    speed and waits in its middle.
+    Each half-phone is stretched evenly, after it `waits` so many samples at its phone's middle.
     """
-    speech, starts, ends = timeline.speech, timeline.starts, timeline.ends
-    joins = np.flatnonzero(starts[1:] != ends[:-1]) + 1
-    runs = np.searchsorted(joins, np.arange(len(starts)), side="right")
-    limits = np.array([starts[np.append(0, joins)], ends[np.append(joins, len(ends)) - 1]])
-    table = _walk(
-        speech.marks,
-        speech.voiced,
-        speech.rate,
-        timeline.edges,
-        np.array([starts, ends, runs, *limits[:, runs]]),
-        holds(timeline, held),
-        timeline.melody,
-    )
+    speech, stretches = timeline.speech, stretches_of(timeline, waits)
+    table = _walk(speech.marks, speech.voiced, speech.rate, stretches, timeline.melody)
     times, centres, before, after, periods, repeats, runs = table.T.copy()
     gaps = np.diff(times)
     rise, fall = np.concatenate([gaps[:1], gaps]), np.concatenate([gaps, gaps[-1:]])
@@ -65,45 +54,33 @@ def lay_frames(timeline: Timeline, *, join_periods: int, held: Flags | None = No
     return Frames(times, rise, fall, centres, before, after, periods, repeats, runs, *blend)
 
 
-def holds(timeline: Timeline, held: Flags | None) -> Floats:
-    """How many samples each stretch waits at its phone's middle."""
-    if not timeline.phones:
-        return np.zeros(len(timeline.starts))
-    waits = timeline.are("silence") if held is None else held | timeline.are("silence")
-    spare = np.maximum(np.diff(timeline.edges) - (timeline.ends - timeline.starts), 0)
-    return np.where(np.repeat(waits, 2), spare, 0.0)
-
-
 @kernel
 def _walk(
-    marks: Indices,
-    voiced: Flags,
-    rate: int,
-    edges: Floats,
-    stretches: Indices,
-    waits: Floats,
-    melody: Melody,
+    marks: Indices, voiced: Flags, rate: int, stretches: Stretches, melody: Melody
 ) -> Indices:
+    edges, starts, ends, waits, runs, run_starts, run_ends, noise_starts, noise_ends = stretches
     table = np.empty((int(edges[-1] * HIGHEST_HZ / rate) + 4, 7), np.int64)
     time, count, i, point, last_mark, repeats = 0.0, 0, 0, 0, -1, 0
     while count < len(table):
         while i < len(waits) - 1 and time >= edges[i + 1]:
             i += 1
-        start, end, run_end = stretches[0, i], stretches[1, i], stretches[4, i]
-        speed = (end - start) / max(edges[i + 1] - edges[i] - waits[i], 1e-9)
-        position = start + (time - edges[i] - (waits[i] if i % 2 else 0)) * speed
-        mark = _nearest(marks, min(max(position, start), end), stretches[3, i], run_end)
+        speed = (ends[i] - starts[i]) / max(edges[i + 1] - edges[i] - waits[i], 1e-9)
+        position = starts[i] + (time - edges[i] - (waits[i] if i % 2 else 0)) * speed
+        mark = _nearest(marks, min(max(position, starts[i]), ends[i]), run_starts[i], run_ends[i])
         before, after, period = _spans(marks, voiced, mark, int(_LONGEST_PERIOD_S * rate))
         repeats, last_mark = (repeats + 1 if mark == last_mark else 0), mark
         centre, step = marks[mark], float(after)
-        voicing_ends = mark + 1 < len(marks) and not voiced[mark + 1] and centre + after <= run_end
-        if period and not (voicing_ends and speed >= 1 and waits[i] == 0):
+        if noise_starts[i] <= centre <= noise_ends[i]:
+            period = 0
+        # From the last voiced mark, the step to the noise that follows is the recorded one.
+        last = mark + 1 < len(marks) and not voiced[mark + 1] and centre + after <= run_ends[i]
+        if period and not (last and speed >= 1 and waits[i] == 0):
             while point < len(melody.times) and melody.times[point] < time + period / 2:
                 point += 1
             after, step = period, _period(melody, point, time + period / 2, period, rate)
         elif not period and repeats:
-            centre = _scattered(centre, after, start, end, count)
-        row = (int(time + 0.5), centre, before, after, period, repeats, stretches[2, i])
+            centre = _scattered(centre, max(after, rate // 100), starts[i], ends[i], count)
+        row = (int(time + 0.5), centre, before, after, period, repeats, runs[i])
         for column in range(7):
             table[count, column] = row[column]
         count += 1

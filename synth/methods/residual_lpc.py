@@ -6,9 +6,10 @@ from synth.arrays import Floats
 from synth.dsp.compiled import kernel
 from synth.dsp.lpc import all_pole_filter, inverse_filter, predictors
 from synth.methods import tract
-from synth.methods.frames import Frames, holds, lay_frames
+from synth.methods.frames import Frames, lay_frames
 from synth.methods.levels import apply_gains, levelled
 from synth.methods.options import ResidualLpcOptions
+from synth.methods.stretches import waits_for
 from synth.methods.timeline import Timeline
 
 _DECAY_POINTS = 8
@@ -17,13 +18,13 @@ _DECAY_POINTS = 8
 def synthesise(timeline: Timeline, options: ResidualLpcOptions) -> Floats:
     # These have a stable middle to repeat. Plosives stretch their closure, taps and trills evenly.
     held = timeline.are("vowel", "glide", "approximant", "fricative", "nasal", "lateral")
-    frames = lay_frames(timeline, join_periods=0, held=held)
+    waits = waits_for(timeline, held)
+    frames = lay_frames(timeline, join_periods=0, waits=waits)
     rows = tract.analyse(timeline.speech, frames.centres + frames.after // 2, options)
     recording = timeline.speech.samples
     samples = _excite(recording, frames, predictors(rows), options.join_samples)
     samples = levelled(samples[: timeline.length], timeline, frames)
     if timeline.phones and options.decay_ms:
-        waits = np.where(np.repeat(held, 2), holds(timeline, held), 0)
         apply_gains(samples, *_decay(timeline, waits, options.decay_ms))
     return samples
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -99,9 +100,12 @@ def test_gain_changes_its_own_phone_and_never_clips(units_at, name):
 
 
 @pytest.mark.parametrize("name", sorted(METHODS.keys() - {"splice"}))
-def test_a_long_fricative_does_not_buzz(units_at, name):
-    units = units_at((HISS + 2000, 500), (HISS + 2500, 500))
+@pytest.mark.parametrize("marked_voiced", [False, True])
+def test_a_long_fricative_does_not_buzz(units_at, name, marked_voiced):
+    units = units_at((HISS + 2000, 800), (HISS + 2800, 800))
+    units = replace(units, speech=replace(units.speech, voiced=units.speech.voiced | marked_voiced))
     samples = METHODS[name].render(units, Target((Phone("s", 500, ((0, 200),)),))).samples
+    samples = samples[1200:-1200]
     correlation = np.correlate(samples, samples, "full")[len(samples) - 1 :]
     assert correlation[32:800].max() < 0.25 * correlation[0]
 
