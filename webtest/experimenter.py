@@ -5,7 +5,6 @@ from collections import defaultdict
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from harness.analysis.scoring import score_table
 from harness.running.export import answer_table, stored_answers, table_csv
 from harness.running.roster import roster
 from harness.running.sessions import Sessions
@@ -73,7 +72,8 @@ def experimenter_pages(sessions: Sessions) -> Blueprint:
 
     @pages.get("/report.html")
     def report() -> ResponseReturnValue:
-        from harness.analysis.report.page import html_report  # It imports matplotlib.
+        from harness.analysis.report.page import html_report  # Slow to import.
+        from harness.analysis.scoring import score_table
 
         try:
             answers = stored_answers(store, study.file, study.folder)

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from harness.analysis.report.tables import Tables
-from harness.analysis.scoring import score_table
 from harness.running.export import answer_table
 from harness.running.roster import roster
 from harness.running.sessions import Sessions
@@ -73,6 +71,10 @@ class Monitor:
         return Snapshot(counts, sections)
 
     def _scores(self, answers: pd.DataFrame) -> list[Grid]:
+        # Imported late, since the statistics take a second that serving need not wait for.
+        from harness.analysis.report.tables import Tables
+        from harness.analysis.scoring import score_table
+
         file = self.sessions.scheduler.study.file
         results = score_table(answers, facts=StudyFacts(file.title), rules=file.screening)
         first = (Tables(results, section).every()[0] for section in results.sections)

@@ -1,10 +1,13 @@
 """The entry point: finds the sub-commands and turns a user's mistake into exit status 2."""
 
+import atexit
+import gc
 import io
 import logging
 import pkgutil
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -12,12 +15,24 @@ from harness.cli import commands
 from synth.errors import EscuchaError
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("escucha", version("escucha"))
+        raise typer.Exit
+
+
 def build() -> typer.Typer:
     # Plain help: formatting it with rich would double the time to print it.
     app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
     @app.callback()
-    def escucha() -> None:
+    def escucha(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+        ] = False,
+    ) -> None:
         """Blind listening tests, with a Spanish synthesizer inside."""
 
     for module in pkgutil.iter_modules(commands.__path__):
@@ -30,6 +45,7 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting numba's objects on the way out takes 0.3 s.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # IPA and ± must print under any locale.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

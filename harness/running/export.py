@@ -50,11 +50,13 @@ def stored_answers(store: Store, file: StudyFile, folder: Path) -> StudyAnswers:
     table = answer_table(store)
     if table.empty:
         raise NoAnswersError(store.name)
-    latest = sa.select(tables.versions.c.methods).filter_by(number=int(table["version"].max()))
+    latest = sa.select(tables.versions.c.about).filter_by(number=int(table["version"].max()))
     with store.reading() as connection:
-        methods = connection.scalar(latest)
+        about = connection.execute(latest).scalar_one()
     names = {name: str(keys["name"]) for _, name, keys in variants(file.systems) if "name" in keys}
-    facts = StudyFacts(file.title, names, tuple(methods or ()), file.notes)
+    facts = StudyFacts(
+        file.title, names, tuple(about["methods"]), file.notes, tuple(about["order"])
+    )
     return StudyAnswers(table, facts, file.screening, folder)
 
 
@@ -74,9 +76,8 @@ def answer_table(store: Store, *, listener: int | None = None) -> pd.DataFrame:
     known = sa.select(tables.listeners)
     if listener is not None:
         given, known = given.where(answers.listener == listener), known.filter_by(number=listener)
-    with store.reading() as connection:
+    with store.snapshot() as connection:
         stored = connection.execute(given.order_by(answers.listener, answers.position)).all()
-        # Read second, so that every answer's listener is there even while others are starting.
         listeners = {row.number: _about(row) for row in connection.execute(known)}
     rows = [(answer.listener, row) for answer in stored for row in _rows(answer)]
     for number, row in rows:

@@ -58,14 +58,17 @@ class Store:
         self._engine.dispose()
 
     @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
-        with self._connection() as connection:
+    def snapshot(self) -> Iterator[sa.Connection]:
+        """All queries see the store as it was at one moment, and no writer has to wait."""
+        begin = "BEGIN" if self.file else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+        with self.reading() as connection:
+            connection.exec_driver_sql(begin)
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """One transaction, which is on disk when the block ends."""
-        with self._turn, self._connection() as connection:
+        with self._turn, self.reading() as connection:
             if self.file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
@@ -74,11 +77,11 @@ class Store:
     def scrub(self) -> None:
         """Drop the copies of deleted rows that SQLite's log still holds."""
         if self.file:
-            with self._turn, self._connection() as connection:
+            with self._turn, self.reading() as connection:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
     @contextmanager
-    def _connection(self) -> Iterator[sa.Connection]:
+    def reading(self) -> Iterator[sa.Connection]:
         try:
             with self._engine.connect() as connection:
                 yield connection

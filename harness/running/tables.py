@@ -33,7 +33,7 @@ versions = Table(
     metadata,
     Column("number", Integer, primary_key=True, autoincrement=False),
     Column("fingerprint", JSON, nullable=False),
-    Column("methods", JSON, nullable=False),
+    Column("about", JSON, nullable=False),
     Column("created_at", Double, nullable=False),
 )
 

@@ -33,10 +33,15 @@ def publish(store: Store, scheduler: Scheduler, *, new_version: bool = False) ->
         if latest and furthest is None:  # Nobody has seen it, so it needs no number of its own.
             connection.execute(tables.versions.delete().filter_by(number=number))
             number -= 1
-        methods = methods_sentences(scheduler)
-        row = {"fingerprint": current, "methods": methods, "created_at": time.time()}
+        row = {"fingerprint": current, "about": _about(scheduler), "created_at": time.time()}
         connection.execute(tables.versions.insert(), {"number": number + 1, **row})
         return int(number + 1)
+
+
+def _about(scheduler: Scheduler) -> dict[str, list[str]]:
+    """What a report will say of this version, whatever the study file says by then."""
+    domains = [domain for test in scheduler.study.tests for domain in test.domains]
+    return {"methods": methods_sentences(scheduler), "order": [*scheduler.study.systems, *domains]}
 
 
 def fingerprint(scheduler: Scheduler) -> dict[str, str]:

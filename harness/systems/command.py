@@ -44,7 +44,9 @@ class CommandSystem(System):
         plan = self.planner.source(item, script) if self.planner else None
         uses_id = any("{id}" in argument for argument in self.arguments)
         key = digest([self._identity, script, uses_id and item.id, plan and plan.key])
-        return Source(key, partial(self._speak, item.id, script), voice=plan.voice if plan else None)
+        return Source(
+            key, partial(self._speak, item.id, script), voice=plan.voice if plan else None
+        )
 
     def describe(self) -> str:
         return f"the command {shlex.join(self.arguments)}"

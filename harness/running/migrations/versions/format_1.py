@@ -19,7 +19,7 @@ def upgrade() -> None:
     op.create_table(
         "versions",
         _key("number"),
-        *_required(fingerprint=sa.JSON, methods=sa.JSON, created_at=sa.Double),
+        *_required(fingerprint=sa.JSON, about=sa.JSON, created_at=sa.Double),
     )
     op.create_table(
         "blocks",
