@@ -19,6 +19,7 @@ from tests.conftest import ESCUCHA
 from webtest.site import study_site
 
 SYSTEMS = ("alfasys", "bravosys", "charliesys")
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 WORDS = [("pata", "bata"), ("toma", "coma"), ("peso", "beso"), ("tía", "día")]
 
 
@@ -182,11 +183,11 @@ def serving(*arguments, **options):
         server.close()
 
 
-def send(base, method, path, body=None):
+def send(base, method, path, body=None, opener=DIRECT):
     data = None if body is None else json.dumps(body).encode()
     request = urllib.request.Request(base + path, data, method=method)
     try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
+        with opener.open(request, timeout=60) as reply:
             return reply.status, json.load(reply)
     except urllib.error.HTTPError as error:
         return error.code, json.load(error)

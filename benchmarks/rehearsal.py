@@ -1,0 +1,129 @@
+"""Balance, planted effects and screening, on simulated listeners of every template."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.page import table, write_page
+from harness.analysis.report.records import as_json
+from harness.analysis.scoring import score_table
+from harness.analysis.screening import screen
+from harness.running.export import StudyAnswers, listener_id, study_answers
+from harness.running.simulation import CARELESS, Manner, mixed_manners, rehearse_study
+from harness.study.loading import load_study
+from harness.study.starting import template_files, template_names, write_study
+from synth.audio import Audio
+
+SEEDS = range(1, 6)
+EFFECT = 0.8
+FOLDER_ITEMS = 12
+
+
+@dataclass(frozen=True)
+class Outcome:
+    imbalance: int
+    """The widest gap between two systems' answers in one domain of one listener."""
+    effects_planted: int
+    effects_found: int
+    found_by_manner: dict[str, list[bool]]
+    careful_excluded: int
+    careful_flagged: int
+
+
+def template_study(name: str, folder: Path) -> Path:
+    write_study(folder, template_files(name))
+    tone = Audio(0.1 * np.sin(np.arange(16000) / 5), 8000)
+    for system in folder.glob("audio/*"):
+        for item in range(FOLDER_ITEMS):
+            tone.save(system / f"{item}.wav")
+    return folder
+
+
+def rehearsed(folder: Path, manners: Sequence[Manner], *, seed: int, effect: float) -> Outcome:
+    qualities = rehearse_study(load_study(folder), manners, seed=seed, effect=effect)
+    answers = study_answers(folder, rehearsal=True)
+    findings = screen(answers.table, answers.rules)
+    named = {finding.listener for finding in findings}
+    excluded = {finding.listener for finding in findings if finding.excluded}
+    found: dict[str, list[bool]] = defaultdict(list)
+    for number, manner in enumerate(manners, 1):
+        found[manner].append(listener_id(number) in named)
+    careful = {listener_id(n) for n, manner in enumerate(manners, 1) if manner == "careful"}
+    flagged = sum(found.pop("careful")) - len(careful & excluded)
+    effects = _effects(answers, qualities)
+    imbalance = _imbalance(answers.table)
+    return Outcome(imbalance, len(effects), sum(effects), found, len(careful & excluded), flagged)
+
+
+def _imbalance(answers: pd.DataFrame) -> int:
+    scored = answers[answers["role"] == "test"]
+    gaps = []
+    for _, rows in scored.groupby("test"):
+        counts = pd.crosstab([rows["listener"], rows["domain"]], rows["system"]).to_numpy()
+        gaps.append(int(np.ptp(counts, axis=1).max()))
+    return max(gaps)
+
+
+def _effects(answers: StudyAnswers, qualities: dict[str, float]) -> list[bool]:
+    """For each pair of systems in each test, whether the difference has the planted sign."""
+    contrasts = as_json(score_table(answers.table, rules=answers.rules))["contrasts"]
+    return [
+        bool(np.sign(one["difference"]) == np.sign(qualities[one["a"]] - qualities[one["b"]]))
+        for one in contrasts
+        if one["domain"] == "all" and one["difference"] is not None
+    ]
+
+
+def _row(name: str, folder: Path) -> list[str]:
+    template_study(name, folder)
+    honest = [rehearsed(folder, mixed_manners(30, 0), seed=s, effect=EFFECT) for s in SEEDS]
+    mixed = {
+        effect: [rehearsed(folder, mixed_manners(30, 6), seed=s, effect=effect) for s in SEEDS]
+        for effect in (EFFECT, 0)
+    }
+    every = [*mixed[EFFECT], *mixed[0]]
+    caught = [[f for one in every for f in one.found_by_manner[manner]] for manner in CARELESS]
+    careful = 24 * len(SEEDS)
+    return [
+        name,
+        str(max(one.imbalance for one in honest)),
+        f"{sum(o.effects_found for o in honest)} of {sum(o.effects_planted for o in honest)}",
+        *(f"{sum(found)} of {len(found)}" for found in caught),
+        *(f"{sum(one.careful_excluded for one in runs) / careful:.1%}" for runs in mixed.values()),
+        f"{sum(one.careful_flagged for one in every) / (2 * careful):.1%}",
+    ]
+
+
+def main() -> None:
+    with TemporaryDirectory() as scratch:
+        rows = [_row(name, Path(scratch, name)) for name in template_names()]
+    header = [
+        *("Template", "Widest imbalance", "Differences with the planted sign"),
+        *(f"{manner.capitalize()} caught" for manner in CARELESS),
+        *("Careful excluded", "…with equal systems", "Careful flagged"),
+    ]
+    method = (
+        f"No person took part: all listeners here are simulated, 30 to a study, with {len(SEEDS)} "
+        f"seeds. The last system is planted {EFFECT} points above the first, or level with it. "
+        "For screening, 6 of the 30 are careless, and caught means excluded or flagged. Imbalance "
+        "is the gap between two systems' numbers of answers in one domain of one listener. "
+        f"`folders` has {FOLDER_ITEMS} items; `actor` rates one system, so it has no difference. "
+        "The simulated listeners are our own model of people, so these rates show that the rules "
+        "work as meant, not how real listeners will fare."
+    )
+    write_page(
+        "rehearsal",
+        "Balance and screening",
+        "python -m benchmarks.rehearsal",
+        method,
+        table(header, rows),
+    )
+
+
+if __name__ == "__main__":
+    main()
