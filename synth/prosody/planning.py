@@ -11,12 +11,15 @@ from synth.prosody.intonation import Point, contours
 from synth.prosody.model import Prosody
 from synth.prosody.structure import group_contexts
 from synth.target import Phone, Target
+from synth.text.resyllabification import spoken_syllables
 from synth.text.sentence import IntonationGroup, Sentence, Style
 
 _LEAD_MS = 50.0
 """Silence before a sentence. It is taken from the pause after one, so that the two add up."""
 _TAIL_MS = 120.0
 _SHORTEST_PHONE_MS = 20.0
+_LONGEST_LAST_VOWEL = 1.15
+"""As a multiple of the last stressed vowel."""
 _EMPHASIS_STRETCH = 0.2
 _EMPHASIS_DB = 3.0
 
@@ -56,8 +59,15 @@ def phone_styles(group: IntonationGroup) -> list[Style]:
 
 def _durations(group: IntonationGroup, prosody: Prosody, speed: float) -> Floats:
     stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
-    hurried = np.maximum(phone_durations(group, prosody.durations) / speed, _SHORTEST_PHONE_MS)
-    return np.asarray(hurried * stretch)
+    lengths = np.maximum(phone_durations(group, prosody.durations) / speed, _SHORTEST_PHONE_MS)
+    syllables = spoken_syllables(group)
+    stressed = next(syllable for syllable in reversed(syllables) if syllable.stressed).nucleus
+    last = syllables[-1].nucleus
+    if (excess := lengths[last] - _LONGEST_LAST_VOWEL * lengths[stressed]) > 0:
+        # Length is a cue to stress, so a drawled last vowel would make termino into terminó.
+        lengths[stressed] += excess / 4
+        lengths[last] = _LONGEST_LAST_VOWEL * lengths[stressed]
+    return np.asarray(lengths * stretch)
 
 
 def _phones(

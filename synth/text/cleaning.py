@@ -10,12 +10,13 @@ _KNOWN = "\n -~¡¿áéíóúüñçÁÉÍÓÚÜÑÇºª°²³µ—±"
 _MOST_NAMED = 8
 # UTF-8 that was read as Windows-1252 and saved again: `Ã±` for `ñ`.
 _MOJIBAKE = re.compile("[ÂÃ][\x80-\xbf‘“‰šœ]|â€[™œ\x9d“”˜¦]")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,20}m")
 _BROKEN_WORD = re.compile(r"(?<=[a-záéíóúñ])[-\xad]\n(?=[a-záéíóúñ])")
 
 
 def clean(text: str) -> tuple[str, list[str]]:
     """The text with plain spaces, quotes and letters, and the characters that had to be dropped."""
-    text = _MOJIBAKE.sub(_decoded_again, text.replace("\r\n", "\n"))
+    text = _MOJIBAKE.sub(_decoded_again, _COLOUR.sub("", text).replace("\r\n", "\n"))
     text = unicodedata.normalize(
         "NFC", _BROKEN_WORD.sub("", unicodedata.normalize("NFC", text)).replace("\xad", "")
     )

@@ -14,6 +14,7 @@ MOST_SYLLABLES = 30
 _FEWEST_SYLLABLES = 6
 # A boundary of strength s is taken in a stretch of more than 30 - 2s syllables.
 _SYLLABLES_PER_STRENGTH = 2
+_INSIDE = -99
 _PARTICIPLE = re.compile(r"(?:[aií]d|ech|ich|iert|uelt|uest|ist|rit|uert|rot)[oa]s?$")
 _GERUND = re.compile(r"[aáeé]ndo(?:[mts]e|n?os|l[aeo]s?){0,2}$")
 _INFINITIVE = re.compile(r"[aeiáéí]r(?:[mts]e|n?os|l[aeo]s?){0,2}$")
@@ -41,13 +42,19 @@ def tonic_groups(words: Sequence[Word]) -> list[TonicGroup]:
 def split_phrase(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
     """Cut the words between two punctuation marks where they are too long for one contour."""
     offsets = [0, *accumulate(len(word.syllables) for word in words)]
-    start = 0
-    if offsets[-1] > MOST_SYLLABLES - _SYLLABLES_PER_STRENGTH * max(_strengths().values()):
-        boundaries = _boundaries(words)
-        while cut := _best_cut(boundaries, offsets, start):
-            yield words[start:cut]
-            start = cut
+    start, boundaries = 0, None
+    while offsets[-1] - offsets[start] > _never_cut():
+        boundaries = _boundaries(words) if boundaries is None else boundaries
+        if not (cut := _best_cut(boundaries, offsets, start)):
+            break
+        yield words[start:cut]
+        start = cut
     yield words[start:]
+
+
+@cache
+def _never_cut() -> int:
+    return MOST_SYLLABLES - _SYLLABLES_PER_STRENGTH * max(_strengths().values())
 
 
 def _best_cut(boundaries: dict[int, int], offsets: list[int], start: int) -> int | None:
@@ -59,7 +66,9 @@ def _best_cut(boundaries: dict[int, int], offsets: list[int], start: int) -> int
         if length > MOST_SYLLABLES and options:
             break
         # Inside a tonic group only a run of unstressed words too long for a breath is cut.
-        strength = boundaries.get(cut, -99)
+        if cut not in boundaries and options and options[-1][0] > _INSIDE / 2:
+            continue
+        strength = boundaries.get(cut, _INSIDE)
         shortest = min(length, remaining - length)
         balance = min(shortest, MOST_SYLLABLES // 2) / 5 - 3 * (shortest < _FEWEST_SYLLABLES)
         wanted = remaining > MOST_SYLLABLES - _SYLLABLES_PER_STRENGTH * max(strength, 0)

@@ -48,19 +48,28 @@ def check_pronunciations(entries: Mapping[str, str]) -> None:
 def read_pronunciations(path: Path) -> dict[str, str]:
     """A file with a word and its pronunciation on each line, between them a tab or `, ; : =`."""
     entries: dict[str, str] = {}
+    word_first = True
     for number, line in enumerate(read_text(path, limit_mb=_LIMIT_MB).splitlines(), 1):
         try:
             fields = _fields(line)
-            if not fields or (not entries and fields[0].lower() in _HEADERS):
-                continue
-            if len(fields) < 2:
-                raise EscuchaError("Give a word, a tab and its pronunciation.")
-            _entry(*fields[:2])
-            if entries.setdefault(fields[0].lower(), fields[1]) != fields[1]:
-                raise EscuchaError(f"'{fields[0]}' has two pronunciations. Remove one.")
+            if not entries and any(field.lower() in _HEADERS for field in fields):
+                word_first = fields[0].lower() in _HEADERS
+            elif fields:
+                _add(fields if word_first else fields[::-1], entries)
         except (EscuchaError, csv.Error) as error:
             raise EscuchaError(f"{path}, line {number}: {error}") from error
+    if not entries:
+        raise EscuchaError(f"{path} has no entries. Give a word, a tab and its pronunciation.")
     return entries
+
+
+def _add(fields: list[str], entries: dict[str, str]) -> None:
+    if len(fields) < 2:
+        raise EscuchaError("Give a word, a tab and its pronunciation, or start the line with #.")
+    word, pronunciation = fields[:2]
+    _entry(word, pronunciation)
+    if entries.setdefault(word.lower(), pronunciation) != pronunciation:
+        raise EscuchaError(f"'{word}' has two pronunciations. Remove one.")
 
 
 def _fields(line: str) -> list[str]:

@@ -33,9 +33,9 @@ def readings(word: str) -> Readings:
     listed = [analysis for analysis in analyses if analysis.certain]
     if not listed:
         telling = _endings().search(word)
-        if telling and telling.lastgroup == "ANY":
-            return _guessed(telling[0], None)
-        return _guessed(word[-_ENDING:], telling.lastgroup if telling else None)
+        if not telling:
+            return _guessed(word[-_ENDING:], None)
+        return _guessed(telling[0][-_LONGEST_ENDING:], telling.lastgroup)
     closed = any(analysis.tag[0] not in "NAV" or analysis.pos == "AUX" for analysis in listed)
     return _ranked(
         (state, cost + _GUESSED * (not analysis.certain))
@@ -86,7 +86,7 @@ def _guessed(ending: str, told: str | None) -> Readings:
     options = [
         _state(analysis) for analysis in load_language("spa").analyse(_NONSENSE_STEM + ending)
     ]
-    if told:
+    if told and told != "ANY":
         favoured = [state for state, _ in options if state.split()[0] == told]
         options = [(state, cost + _GUESSED) for state, cost in options]
         options += [(state, 0.0) for state in favoured or [_with_features(told, None)]]

@@ -81,7 +81,8 @@ def _restore_accent(words: list[Word], dialect: Dialect) -> None:
     word, rest = words[index], [word.spelling for word in words[index + 1 : index + 2]]
     accented = mapping("question-words").get(word.spelling)
     echo = word.spelling in ("que", "como") and not index and rest in (["no"], ["si"], ["sí"])
-    if accented and word.pos not in _VERBS and not echo:
+    subordinate = word.spelling == "cuando" and sum(each.pos == "VERB" for each in words) > 1
+    if accented and word.pos not in _VERBS and not (echo or subordinate):
         words[index] = word._replace(spelling=accented, syllables=pronounce(accented, dialect))
 
 
@@ -102,21 +103,12 @@ def _list_members(clause: list[Phrase]) -> list[int]:
 
 
 def _joiner(words: Sequence[Word]) -> int | None:
-    joins = word_class("list-joiner")
-    return next(
-        (
-            at
-            for at, word in enumerate(words[:-1])
-            if word.spelling in joins
-            and word.pos == "CCONJ"
-            and not (
-                at
-                and words[at - 1].pos == words[at + 1].pos == "NUM"
-                and words[at - 1].spelling.endswith("nta")
-            )
-        ),
-        None,
-    )
+    for at, word in enumerate(words[:-1]):
+        # The y of `treinta y uno` joins nothing.
+        in_number = at and words[at - 1].pos == "NUM" and words[at - 1].spelling.endswith("nta")
+        if word.pos == "CCONJ" and word.spelling in word_class("list-joiner") and not in_number:
+            return at
+    return None
 
 
 def _groups(

@@ -84,12 +84,12 @@ def _leans_forward(phrase: Phrase) -> bool:
 
 def _is_stressed(tokens: Sequence[Token], tags: Sequence[str], index: int) -> bool:
     token = tokens[index]
-    after = tags[index + 1] if index + 1 < len(tokens) else "EDGE"
+    last = index + 1 == len(tokens)
     if token.text in word_class("form-of-address"):
-        return after != "PROPN"
-    ends_sentence = index + 1 == len(tokens) or tokens[index + 1].text in (".", "?", "!")
+        return last or tags[index + 1] != "PROPN"
+    ends_sentence = last or tokens[index + 1].text in (".", "?", "!")
     if token.cited or token.style.emphasis > 0 or ends_sentence or tags[index] in _CONTENT:
         return True
     # An article makes a stressed pronoun of `cual` and the possessives: el cual, la nuestra.
-    after_article = index > 0 and tokens[index - 1].text in word_class("article")
-    return after_article and token.text in word_class("stressed-after-article")
+    may_be = index > 0 and token.text in word_class("stressed-after-article")
+    return may_be and tokens[index - 1].text in word_class("article")

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from synth.text.expansion.site import WORD_END, Rule, Site, any_of, sentence_follows
+from synth.text.expansion.site import LETTER, WORD_END, Rule, Site, any_of, sentence_follows
 from synth.text.tables import mapping, word_class
 
 _NUMBER_FOLLOWS = re.compile(rf" ?(?:\d|[IVX]+{WORD_END})")
@@ -12,7 +12,15 @@ _NAME_FOLLOWS = re.compile(r" [A-ZÁÉÍÓÚ]\w")
 
 def rules() -> list[Rule]:
     forms = any_of(list(mapping("abbreviations"))).replace("_", " ?")
-    return [(rf"(?i:{forms})(?:(?<=[./º])|{WORD_END})", _abbreviation)]
+    return [
+        (rf"(?i:{forms})(?:(?<=[./º])|{WORD_END})", _abbreviation),
+        (rf"({LETTER}{{2,30}})o(s?)/a\2{WORD_END}", _both_genders),
+    ]
+
+
+def _both_genders(match: re.Match[str], site: Site) -> str:
+    """`niños/as`"""
+    return match.expand(r"\1o\2 o \1a\2").lower()
 
 
 def _abbreviation(match: re.Match[str], site: Site) -> str | None:

@@ -18,7 +18,7 @@ from synth.text.tables import mapping, word_class
 
 _ONSET = "(?:[bcfgkp][lr]|[dt]r|ch|ll|rr|qu|[b-df-hj-np-tv-zñç])"
 _VOWELS = "[aeiouáéíóúü]{1,3}+"
-_SYLLABLES = rf"{_ONSET}?{_VOWELS}(?:(?:[bdnr]s|[bcdfglmnprstxz])?{_ONSET}{_VOWELS})*"
+_SYLLABLES = rf"{_ONSET}?{_VOWELS}(?:(?:[bdnr]s|[bcdfglmnprstvxz])?{_ONSET}{_VOWELS})*"
 _PRONOUNCEABLE = re.compile(
     rf"{_SYLLABLES}(?:[b-df-hj-np-tv-z]|[lnr][cdfgkst]|[cpt]s|st|[cs]h|ck)?"
 )

@@ -7,8 +7,8 @@ from synth.text.expansion.numbers import cardinal, ordinal, roman_value
 from synth.text.expansion.site import WORD_END, Rule, Site, among_capitals, next_word, noun_after
 from synth.text.tables import word_class
 
-_MARK = r"(?:(?P<dot>\.)?(?P<mark>[ºª]s?|er)|(?P<ending>(?:[rdtmvn]|er)[oa]s?)|°)"
-_UNMISTAKABLE = re.compile("[IVX]{2,}|L[IVX]{2,}")
+_MARK = r"(?:(?P<dot>\.)?(?P<mark>[ºª]s?|er|(?<=\.)[oa]s?)|(?P<ending>(?:[rdtmvn]|er)[oa]s?)|°)"
+_UNMISTAKABLE = re.compile("[IVX]{2,}|L[IVX]{2,}|[IVXLCDM]{4,}")
 _SURNAME_FOLLOWS = re.compile(r"\. [A-Z]\w+ [A-Z]")
 _LAST_REGNAL_ORDINAL = 10
 

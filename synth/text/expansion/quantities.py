@@ -129,8 +129,10 @@ def _count(match: re.Match[str], site: Site) -> str:
     form: Form = "feminine" if noun and noun[0] == "f" else "masculine"
     if match["scale"]:
         return _scaled(amount, match["scale"], form)
-    if noun and (amount.ratio == (1, 2) or noun[1] == ("s" if amount.is_one else "p")):
-        if amount.is_one and _takes_un(next_word(match.string, match.end()).lower()):
+    word = next_word(match.string, match.end()).lower()
+    agrees = noun and (noun[1] == "s" if amount.is_one else word.endswith("s"))
+    if agrees or (noun and amount.ratio == (1, 2)):
+        if amount.is_one and _takes_un(word):
             form = "masculine"
         return amount.said(form) + (" de" if amount.is_millions else "")
     is_hour = site.before[0] == "las" or (site.before[0] == "la" and amount.is_one)

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from synth.morphology import noun_agreement
 from synth.phones import Dialect
+from synth.text.readings import readings
 from synth.text.tables import mapping
 
 LOWER = "a-záéíóúüñç"
@@ -45,7 +46,13 @@ def next_word(text: str, position: int) -> str:
 def noun_after(match: re.Match[str]) -> tuple[str, str] | None:
     """The gender and number of the noun, or its adjective, that follows a match."""
     word = next_word(match.string, match.end()).lower()
-    return noun_agreement(word) if len(word) > 1 else None
+    agreement = noun_agreement(word) if len(word) > 1 else None
+    if agreement and readings(word)[0][0].startswith("ADJ -"):
+        # An adjective of either gender leaves it to the noun: 21 grandes casas.
+        after = next_word(match.string, match.end() + 1 + len(word)).lower()
+        gender, _ = (len(after) > 1 and noun_agreement(after)) or agreement
+        return gender, agreement[1]
+    return agreement
 
 
 def sentence_follows(match: re.Match[str]) -> bool:

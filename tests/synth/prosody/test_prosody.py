@@ -146,6 +146,13 @@ def test_stress_moves_the_longest_vowel():
         assert all(vowels[place].duration_ms > 1.2 * phone.duration_ms for phone in unstressed)
 
 
+def test_a_drawling_speakers_last_vowel_does_not_outweigh_the_stress():
+    factors = BUILT_IN.durations.factors | {"vowel in last syllable": 4}
+    drawling = replace(BUILT_IN, durations=replace(BUILT_IN.durations, factors=factors))
+    *_, stressed, _, last, _ = plan(analyse("termino")[0], drawling).phones
+    assert last.duration_ms < 1.2 * stressed.duration_ms
+
+
 def test_a_final_consonant_opens_the_next_syllable():
     assert [context.coda for context in contexts(analyse("los ojos")[0])] == [False] * 6 + [True]
 

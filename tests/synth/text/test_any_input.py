@@ -63,6 +63,7 @@ def test_extremes(text):
         CLEAN.replace('"sí"', "“sí”"),
         CLEAN.replace('"sí"', "«sí»"),
         CLEAN.upper(),
+        f"\x1b[31m{CLEAN}\x1b[0m",
         CLEAN.replace("¿", "").replace("¡", ""),
         CLEAN.replace("ventana", "ven\xadta\u200bna"),
         CLEAN.replace("ventana", "ven-\r\ntana"),

@@ -43,6 +43,7 @@ def test_no_group_exceeds_thirty_syllables(word):
     [
         ("Si llueve, no salgo.", "statement", ["continuation", "statement"]),
         ("Compré pan, queso y vino.", "statement", ["list", "list", "statement"]),
+        ("Son 20, 31.", "statement", ["continuation", "statement"]),
         ("¿Sabes dónde vive?", "yes-no-question", ["yes-no-question"]),
         ("¿De qué color es?", "wh-question", ["wh-question"]),
         ("Juan, ¿dónde vives?", "wh-question", ["continuation", "wh-question"]),

@@ -32,6 +32,7 @@ def test_faulty_entries(entries, message):
     [
         "# mine\nxola\tsóla\n\nsql\tese cu ele\n".encode(),
         'palabra;pronunciación\r\nXola;sóla\r\nsql;"ese cu ele"\r\n;\r\n'.encode("cp1252"),
+        "pronunciation,word\nsóla,xola\nese cu ele,sql".encode("utf-8-sig"),
         "xola = sóla\nsql: ese cu ele".encode("utf-16"),
     ],
 )
