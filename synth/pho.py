@@ -47,11 +47,14 @@ def check_symbols(voice: str | None) -> None:
 
 
 def read_pho_file(path: Path, symbols: str | None = None) -> Target:
-    data = read_bytes(path, limit_mb=20)
+    return read_pho(decode_pho(read_bytes(path, limit_mb=20)), symbols, name=str(path))
+
+
+def decode_pho(data: bytes) -> str:
     if b"\n" in data and data.count(0) < len(data) // 4:
         # Such files are known to have stray carriage returns in the middle of a line.
         data = data.replace(b"\r", b" ")
-    return read_pho(decode_text(data), symbols, name=str(path))
+    return decode_text(data)
 
 
 def read_pho(text: str, symbols: str | None = None, *, name: str = "the .pho text") -> Target:

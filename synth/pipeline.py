@@ -8,6 +8,7 @@ from threads and processes.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,14 @@ from synth.settings import Settings, configure
 from synth.target import Target
 from synth.text import Sentence, Word, iter_sentences
 from synth.units import Units
-from synth.voice.library import ensure_voice, load_voice, voice_credit, voice_identity
+from synth.voice.library import (
+    ensure_voice,
+    load_voice,
+    voice_credit,
+    voice_dialect,
+    voice_identity,
+)
+from synth.voice.store import Voice
 
 __all__ = [
     "Settings",
@@ -61,11 +69,13 @@ def speak(text: str, *, method: str = "td-psola", **options: Any) -> Audio:
 
 
 def utter_text(text: str, settings: Settings) -> Iterator[Utterance]:
+    dialect = settings.dialect or voice_dialect(settings.voice)
+    sentences = iter_sentences(text, dialect=dialect, pronunciations=settings.pronunciations)
+    first = next(sentences)  # So that an empty text is refused before any voice is fetched.
     voice = load_voice(settings.voice)
-    dialect = settings.dialect or voice.manifest.dialect
-    for sentence in iter_sentences(text, dialect=dialect, pronunciations=settings.pronunciations):
+    for sentence in chain([first], sentences):
         planned = prosody.plan(sentence, voice.prosody)
-        units = select_units(planned, settings, sentence.words)
+        units = _select(voice, planned, settings, sentence.words)
         settled = prosody.settle(planned, units, sentence, voice.prosody, settings.melody)
         yield Utterance(settled.scaled(pitch=settings.pitch, rate=settings.rate), units, sentence)
 
@@ -79,7 +89,10 @@ def utter_target(target: Target, settings: Settings) -> Iterator[Utterance]:
 
 def select_units(target: Target, settings: Settings, words: Sequence[Word] = ()) -> Units:
     """The units for a Target. An inventory of whole words also needs the words that it says."""
-    voice = load_voice(settings.voice)
+    return _select(load_voice(settings.voice), target, settings, words)
+
+
+def _select(voice: Voice, target: Target, settings: Settings, words: Sequence[Word]) -> Units:
     inventory = settings.inventory or voice.manifest.inventory
     if inventory != "word":
         search = selector(voice, settings.weights, diphones_only=inventory == "diphone")

@@ -30,12 +30,12 @@ PHONE_COSTS = np.dtype(
 _NEAR, _FAR = 2.5, 0.6
 _VOWEL_CONTEXT = {"stressed": 1.2, "starts_word": 0.1, "ends_word": 0.2, "in_last_syllable": 0.8}
 _CONSONANT_CONTEXT = {"stressed": 0.2, "coda": 0.5, "starts_word": 0.1, "in_last_syllable": 0.3}
-_SHORTER, _LONGER = 1.5, 0.8
-_SEMITONE = 0.12
+_SHORTER, _LONGER = 1.2, 0.5
+_SEMITONE = 0.08
 _MISFIT, _UNVOICED, _ODD_LENGTH, _WEAK = 0.5, 2.0, 1.0, 0.15
 # A join is best hidden in a closure or in noise, and worst where formants are on the move.
 _JOIN_IN = {"silence": 0.0, "plosive": 0.3, "affricate": 0.3, "fricative": 0.5, "nasal": 0.8}
-_JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 0.5, 2.0, 0.3
+_JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 0.35, 0.9, 0.11
 # The distance across a join also counts the step in level (dB) and in F0 (semitones).
 LEVEL_SCALE, F0_SCALE = 0.4, 0.7
 
@@ -47,6 +47,7 @@ _IS_SONORANT = np.array([phone.manner in _SONORANTS for phone in PHONES.values()
 # Where the tongue and lips pull a neighbour's formants, on a line from front to back.
 _LOCUS = {"palatal": 0, "front": 0.5, "alveolar": 2, "dental": 2.3, "central": 3, "none": 3}
 _LOCUS |= {"velar": 3.5, "labial": 5, "back": 5.5}
+_PALATAL_GLIDING = {"j", "jj", "J", "L"}
 _FAMILY = {"vowel": "vocalic", "glide": "vocalic", "trill": "tap", "affricate": "plosive"}
 
 
@@ -105,6 +106,8 @@ def _unlikeness(one: str, other: str) -> float:
     """How differently two phones colour a neighbour, from 0 to about 1.5."""
     if PHONEME_OF[NUMBERS[one]] == PHONEME_OF[NUMBERS[other]]:
         return 0.0 if one == other else 0.1
+    if {one, other} <= _PALATAL_GLIDING:
+        return 0.2
     a, b = PHONES[one], PHONES[other]
     families = {_FAMILY.get(phone.manner, phone.manner) for phone in (a, b)}
     place = 0.15 * (a.place != b.place) + 0.1 * abs(_LOCUS[a.place] - _LOCUS[b.place])

@@ -18,7 +18,7 @@ from synth.voice.coverage import check_phones
 from synth.voice.cutting import Cut, cut
 from synth.voice.folders import TEXTGRIDS, check_replaceable, whole_folder
 from synth.voice.labelling import Labelled, label
-from synth.voice.manifest import FORMAT, MANIFEST_FILE, Inventory, Manifest
+from synth.voice.manifest import FORMAT, LOWEST_RATE, MANIFEST_FILE, Inventory, Manifest
 from synth.voice.recordings import labelled_speech
 from synth.voice.store import PROSODY_FILE
 from synth.voice.textgrids import write_textgrid
@@ -77,7 +77,7 @@ def build_voice(
 
 def _default_rate(labelled: Sequence[Labelled]) -> int:
     rate = int(np.percentile([each.rate for each in labelled], 50, method="lower"))
-    return rate if rate <= _HIGHEST_DEFAULT_RATE else _REDUCED_RATE
+    return max(rate, LOWEST_RATE) if rate <= _HIGHEST_DEFAULT_RATE else _REDUCED_RATE
 
 
 def _cuts(labelled: list[Labelled], rate: int, words: list[str], pool: Executor) -> Iterator[Cut]:

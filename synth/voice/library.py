@@ -3,6 +3,7 @@
 from functools import lru_cache
 from pathlib import Path
 
+from synth.phones import Dialect
 from synth.voice.manifest import MANIFEST_FILE, read_manifest
 from synth.voice.named.catalogue import NAMED_VOICES, voice_folder
 from synth.voice.store import Voice, open_voice
@@ -35,6 +36,11 @@ def voice_credit(voice: str) -> str:
     if voice in NAMED_VOICES:
         return NAMED_VOICES[voice].credit
     return read_manifest(voice_folder(voice)).credit
+
+
+def voice_dialect(voice: str) -> Dialect:
+    """Nothing is built. Both named speakers have seseo."""
+    return "es-419" if voice in NAMED_VOICES else read_manifest(voice_folder(voice)).dialect
 
 
 @lru_cache(maxsize=8)

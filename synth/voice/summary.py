@@ -1,5 +1,7 @@
 """What `voice info` tells of a voice."""
 
+from collections import defaultdict
+
 import numpy as np
 from pydantic import BaseModel
 
@@ -50,7 +52,10 @@ class Summary(BaseModel):
         }
         width = max(map(len, rows)) + 2
         lines = [f"{name:{width}}{value}" for name, value in rows.items()]
-        return "\n".join([*lines, *(f"  {name}: {why}" for name, why in self.dropped.items())])
+        by_reason = defaultdict(list)
+        for name, reason in self.dropped.items():
+            by_reason[reason].append(name)
+        return "\n".join([*lines, *(f"  {', '.join(n)}: {why}" for why, n in by_reason.items())])
 
 
 def summarise(voice: Voice) -> Summary:

@@ -8,17 +8,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import dropwhile
 from pathlib import Path, PurePosixPath
 
 from synth.audio import AUDIO_SUFFIXES, read_audio
 from synth.errors import EscuchaError
-from synth.files import read_text
+from synth.files import decode_text, read_text
 from synth.voice.corpus import LONGEST_RECORDING_S, Clip, Corpus
 from synth.voice.manifest import MANIFEST_FILE
 
 _FESTIVAL = re.compile(r'\(\s*([^"]*[^"\s])\s+"(.*)"\s*\)')
 _DELIMITERS = "|\t:;,"
 _LIST_LIMIT_MB = 50
+_CONTROL = re.compile(r"[\x00-\x08]")
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
 
@@ -116,8 +118,7 @@ def _matched(paths: list[Path], folder: Path, sounds: _Names) -> dict[str, Path]
 
 def _listed(paths: list[Path], sounds: _Names) -> tuple[dict[str, str], dict[str, str]]:
     """Texts from the files that list recordings, and the recordings that they list in vain."""
-    small = [path for path in paths if path.stat().st_size < _LIST_LIMIT_MB * 1e6]
-    lists = [(path, _best_reading(read_text(path), sounds)) for path in small]
+    lists = [(path, _best_reading(read_text(path), sounds)) for path in filter(_is_text, paths)]
     texts: dict[str, str] = {}
     absent: dict[str, str] = {}
     # The list with the most words comes first, and the others may only add recordings to it.
@@ -126,15 +127,26 @@ def _listed(paths: list[Path], sounds: _Names) -> tuple[dict[str, str], dict[str
         if not _words(rows, sounds) or found.keys() <= texts.keys():
             continue
         texts = found | texts
-        first = 0 if sounds.find(rows[0][0]) or len(rows[0][1].split()) > 1 else 1  # A header.
-        for mention, _ in rows[first:]:
+        # Titles and headers name no recording, and have at most a word where the text should be.
+        for mention, _ in dropwhile(
+            lambda row: not sounds.find(row[0]) and " " not in row[1], rows
+        ):
             if not sounds.find(mention):
                 absent[mention] = f"{path.name} lists it, but there is no such recording."
     return texts, absent
 
 
+def _is_text(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            head = decode_text(file.read(4096))
+        return not _CONTROL.search(head) and path.stat().st_size < _LIST_LIMIT_MB * 1e6
+    except OSError:
+        return False
+
+
 def _best_reading(content: str, sounds: _Names) -> list[tuple[str, str]]:
-    lines = [line.strip() for line in content.split("\n")]
+    lines = [line.replace("\xa0", " ").strip() for line in content.split("\n")]
     lines = [line for line in lines if line and line[0] not in ";#" and "\0" not in line]
     festival = [(m[1], m[2].replace('\\"', '"')) for m in map(_FESTIVAL.fullmatch, lines) if m]
     readings = [festival, *(_columns(list(_rows(lines, d)), sounds) for d in _DELIMITERS)]

@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from synth.dsp.pitch.polarity import inverted
+from synth.errors import EscuchaError
 from synth.voice.corpus import Clip
 from synth.voice.cutting import Cut
 from synth.voice.manifest import Source
@@ -40,6 +41,8 @@ def write_arrays(folder: Path, clips: Sequence[Clip], cuts: Iterable[Cut]) -> tu
                 offset + starts[number] * _SAMPLE.itemsize,
                 starts[number + 1] - starts[number],
             )
+    if not any(flags.any() for flags in voiced):
+        raise EscuchaError("No recording has voiced speech. A voice cannot be made from whispers.")
     np.save(folder / "marks.npy", np.concatenate(marks))
     np.save(folder / "voiced.npy", np.concatenate(voiced))
     np.save(folder / "f0.npy", np.concatenate(f0))

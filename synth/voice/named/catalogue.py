@@ -43,10 +43,10 @@ def cache_folder() -> Path:
     return Path(os.environ.get("ESCUCHA_CACHE") or user_cache_path("escucha", appauthor=False))
 
 
-def voice_folder(voice: str) -> Path:
+def voice_folder(voice: str, version: int = BUILDER_VERSION) -> Path:
     """Where a voice is, or where a named one will be once it is built."""
     if voice in NAMED_VOICES:
-        return cache_folder() / "voices" / f"{voice}-{BUILDER_VERSION}"
+        return cache_folder() / "voices" / f"{voice}-{version}"
     if not os.path.isdir(voice):  # noqa: PTH112  Path.is_dir raises for a name that is too long.
         raise EscuchaError(
             f"The voice '{voice}' is neither a name nor a folder. {suggest(voice, NAMED_VOICES)}"

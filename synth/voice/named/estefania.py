@@ -8,6 +8,7 @@ from pathlib import Path
 import soundfile
 
 from synth.audio import Audio
+from synth.errors import EscuchaError
 from synth.files import decode_text
 from synth.voice.corpus import Clip
 from synth.voice.named.archives import apt_download, check_sounds, installed_members, read_members
@@ -52,4 +53,7 @@ def _clips(members: dict[str, bytes]) -> list[Clip]:
 
 
 def _decode(data: bytes) -> Audio:
-    return Audio(*soundfile.read(io.BytesIO(data), dtype="float32"))
+    try:
+        return Audio(*soundfile.read(io.BytesIO(data), dtype="float32"))
+    except soundfile.LibsndfileError as error:
+        raise EscuchaError("It cannot be read as audio.") from error

@@ -15,7 +15,7 @@ from synth.voice.corpus import Clip, Corpus
 from synth.voice.manifest import MANIFEST_FILE
 from synth.voice.named import allison, estefania
 from synth.voice.named.archives import FetchError
-from synth.voice.named.catalogue import NAMED_VOICES, voice_folder
+from synth.voice.named.catalogue import BUILDER_VERSION, NAMED_VOICES, voice_folder
 
 _READERS: dict[str, Callable[[Path], list[Clip]]] = {
     "allison": allison.read,
@@ -38,9 +38,8 @@ def build_named(name: str) -> None:
         with _locked(folder.with_name(f".{name}.lock"), name):
             if not (folder / MANIFEST_FILE).is_file():
                 _say(f"Building the voice '{name}', once. {NAMED_VOICES[name].credit}.")
-                for abandoned in folder.parent.glob(f".{name}-*.partial"):
-                    shutil.rmtree(abandoned, ignore_errors=True)
                 build_voice(named_corpus(name), folder)
+                _remove_leftovers(name)
     except OSError as error:
         raise EscuchaError(
             f"Cannot keep voices in {folder.parent}: {error.strerror}. "
@@ -75,6 +74,13 @@ def _fetch(name: str, variable: str) -> list[Clip]:
         f"Connect to the network, or get {NAMED_VOICES[name].files} on another machine, and set "
         f"{variable} to the file or to the folder that holds them."
     )
+
+
+def _remove_leftovers(name: str) -> None:
+    """Builds that were killed, and those of earlier releases."""
+    older = [voice_folder(name, version) for version in range(BUILDER_VERSION)]
+    for folder in [*voice_folder(name).parent.glob(f".{name}-*.partial"), *older]:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _locked(path: Path, name: str) -> FileLock:

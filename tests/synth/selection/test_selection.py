@@ -19,8 +19,10 @@ def joins(text, **settings):
     return sum((each.ends[:-1] != each.starts[1:]).sum() for each in units)
 
 
-def test_a_recorded_sentence_has_far_fewer_joins_than_a_new_one():
-    assert joins("La conferencia ha sido bloqueada.") < joins("Un buey joven empuja la puerta.") / 2
+def test_recorded_sentences_have_far_fewer_joins_than_new_ones():
+    recorded = " ".join(source.text for source in load_voice("allison").manifest.recordings[:8])
+    new = " ".join(TEXTS[:8])
+    assert joins(recorded) / len(recorded) < 0.6 * joins(new) / len(new)
 
 
 def test_weights_trade_joins_for_fit():

@@ -70,7 +70,7 @@ def test_a_voice_speaks_words_that_it_never_recorded(built):
     assert 0.8 < audio.seconds < 2.5
 
 
-def test_the_same_corpus_gives_the_same_identity_and_another_inventory_does_not(few, tmp_path):
+def test_the_same_corpus_gives_the_same_identity_and_another_rate_does_not(few, tmp_path):
     for name in ("a", "b"):
         build_voice(few, tmp_path / name, inventory="word")
     build_voice(few, tmp_path / "c", inventory="word", rate=8000)

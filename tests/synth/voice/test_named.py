@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from G722 import G722
 
+from synth import speak
 from synth.errors import EscuchaError
 from synth.voice.library import ensure_voice, voice_credit, voice_identity
 from synth.voice.named import allison, archives, estefania, supply
@@ -110,7 +111,10 @@ def test_stamps_give_their_spanish_line_once_for_each_sound(tmp_path):
     ]
 
 
-def test_a_voice_that_two_want_at_once_is_built_once(publisher, monkeypatch):
+def test_a_voice_that_two_want_at_once_is_built_once(publisher, monkeypatch, tmp_path):
+    voices = tmp_path / "cache" / "voices"
+    for name in ("allison-0", ".allison-1.ab.partial", "allison-999"):
+        (voices / name).mkdir(parents=True)
     builds = []
 
     def build(corpus, folder):
@@ -122,9 +126,12 @@ def test_a_voice_that_two_want_at_once_is_built_once(publisher, monkeypatch):
     monkeypatch.setattr(supply, "build_voice", build)
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(ensure_voice, ["allison"] * 2)) == builds * 2
+    assert {path for path in voices.iterdir() if path.is_dir()} == {*builds, voices / "allison-999"}
 
 
-def test_identity_and_credit_need_no_build(publisher, tmp_path):
+def test_identity_credit_and_an_empty_text_need_no_build(publisher, tmp_path):
+    with pytest.raises(EscuchaError):
+        speak(" ")
     assert voice_identity("allison") != voice_identity("estefania")
     assert "Allison Smith" in voice_credit("allison")
     assert not (tmp_path / "cache").exists()
