@@ -8,7 +8,7 @@ from harness.analysis.inference.differences import compare_systems, holm
 from harness.analysis.planning import Plan, Spreads
 from harness.analysis.scoring import score_table
 
-STUDIES = 2000
+STUDIES = 1000
 CASES = (
     Simulation("unrounded ratings", "within", 30, 20, (3, 3.2)),
     Simulation("unrounded ratings", "within", 30, 20, (3, 3.33)),
@@ -27,7 +27,7 @@ The simulated power is the share of {STUDIES:,} studies, made as for
 [the calibration](scoring-calibration.md), in which `score` tells the first two systems apart after
 Holm's correction. No person listened. For ratings, `plan` is told the true standard deviations. For
 right or wrong it takes them from a simulated pilot of 300 listeners and 200 items. The target is a
-gap of at most 5 points; chance alone moves the simulated figure by about 1."""
+gap of at most 5 points; chance alone moves the simulated figure by up to 1.5."""
 
 
 def predicted(case: Simulation) -> float:

@@ -1,6 +1,6 @@
 """Everything that scoring finds, as plain values for the reports to show."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from harness.analysis.inference.differences import Dependence
@@ -164,3 +164,8 @@ class Results:
 
     def name(self, system: str) -> str:
         return self.facts.display_names.get(system, system)
+
+    def arranged(self, names: Iterable[str]) -> list[str]:
+        """Systems or domains in the study's order, with the total last."""
+        places = {name: place for place, name in enumerate(dict.fromkeys(self.facts.order))}
+        return sorted(names, key=lambda name: (name == ALL, places.get(name, len(places))))

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -52,6 +53,8 @@ def load_answers(
     if not studies:
         if database or rehearsal:
             raise EscuchaError("--database and --rehearsal are for a study, not for files.")
+        if paths[0].suffix.lower() == ".zip" and not paths[1:]:
+            return _archived_answers(paths[0], options)
         table, warnings = read_files(paths, options)
         return Answers(table, warnings=warnings)
     if paths[1:]:
@@ -89,7 +92,8 @@ def present(results: Results, folder: Path | None, *, in_json: bool = False) -> 
     if in_json:
         print(json.dumps(as_json(results), allow_nan=False))
     else:
-        show(terminal_text(results, min(max(shutil.get_terminal_size().columns, 60), 120)))
+        width = min(max(shutil.get_terminal_size().columns, 60), 120)
+        print(terminal_text(results, width), flush=True)
     if folder:
         from harness.analysis.report.folder import REPORT, write_results  # matplotlib is slow
 
@@ -104,12 +108,6 @@ def warn(warnings: Sequence[str]) -> None:
         logging.getLogger(__name__).warning(warning)
 
 
-def show(text: str) -> None:
-    """Print users' text even where the terminal's encoding lacks some of its letters."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), flush=True)
-
-
 def _study_answers(path: Path, database: str | None, rehearsal: bool) -> Answers:
     from harness.running.export import study_answers  # files need no database
 
@@ -117,3 +115,12 @@ def _study_answers(path: Path, database: str | None, rehearsal: bool) -> Answers
     # A rehearsal must never overwrite what people gave.
     folder = found.folder / "results" / ("rehearsal" if rehearsal else "")
     return Answers(found.table, found.facts, found.rules, folder)
+
+
+def _archived_answers(path: Path, options: ReadingOptions) -> Answers:
+    from harness.running.archive import unpack_archive
+
+    with TemporaryDirectory() as folder:
+        unpacked, about = unpack_archive(path, Path(folder))
+        table, warnings = read_files([unpacked], options)
+    return Answers(table, about.facts, about.rules, warnings=warnings)

@@ -1,5 +1,6 @@
 """One tidy table from several files, or from a data frame."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -16,7 +17,8 @@ from harness.sheets import read_sheet
 from synth.errors import EscuchaError
 
 _USUAL = ("listener", "system", "item", "score", "correct", "test", "domain", "listener_type")
-_CASELESS = ("test", "system", "domain", "listener_type")
+_LABELS = ("test", "system", "domain", "listener_type")
+_IDS = ("listener", "item")
 
 
 def read_files(paths: Sequence[Path], options: ReadingOptions) -> tuple[pd.DataFrame, list[str]]:
@@ -91,13 +93,19 @@ def _shared_listeners(tables: Sequence[pd.DataFrame]) -> list[str]:
 
 
 def _one_spelling(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
-    """Names that differ only in letter case are one name, unless a study of ours gave them."""
-    for role in () if {"role", "version"} <= {*table.columns} else _CASELESS:
+    """Names that only a slip sets apart are one name, unless a study of ours gave them."""
+    for role in () if {"role", "version"} <= {*table.columns} else (*_LABELS, *_IDS):
         if role in table:
             usual: dict[str, str] = {}
             names = table[role].value_counts().index
-            merged = {name: usual.setdefault(name.casefold(), name) for name in names}
+            merged = {n: usual.setdefault(_folded(n, role in _LABELS), n) for n in names}
             if odd := [name for name in names if merged[name] != name]:
                 warnings.append(f"The {role} '{odd[0]}' is taken for '{merged[odd[0]]}'.")
                 table[role] = table[role].map(merged)
     return table
+
+
+def _folded(name: str, is_label: bool) -> str:
+    """Letter case and a final stop may be all that tells two items or listeners apart."""
+    name = " ".join(unicodedata.normalize("NFKC", name).split())
+    return name.casefold().removesuffix(".") if is_label else name

@@ -76,7 +76,7 @@ def _listeners(source: Source, stimulus: list[str]) -> None:
         source.warn(f"listeners are told apart by '{column}'.")
     if "listener" in source.roles:
         return
-    own = re.compile(r"(?i)trial_id|(rating_|choice_|stimuli).*")
+    own = re.compile(r"(?i)trial[_ ]id|(rating[_ ]|choice[_ ]|stimuli).*")
     questionnaire = source.cells[[c for c in source.cells.columns if not own.fullmatch(c)]]
     sessions = _sessions(_row_codes(questionnaire), _row_codes(source.cells[stimulus]))
     source.number_listeners(sessions)

@@ -16,6 +16,7 @@ TIMESTAMPS = ("timestamp", "marca temporal")
 
 _KEYS = ("listener", "item", "test", "condition")
 _GRID = re.compile(r"(?P<item>.*?)\s*\[(?P<system>[^\[\]]+)\]", re.DOTALL)
+_SUMMARY = r"(?i)(totals?|sum|suma|mean|average|media|promedio):?"
 _NOT_SCORES = re.compile(r"(?i)|id|.*\b(age|edad|years?|años|time|duration|total score)\b.*")
 
 
@@ -40,6 +41,7 @@ def read_wide(source: Source, asked: Sequence[Mapped], *, certain: bool) -> None
             c: {r: v for r, v in roles.items() if r != "item"} for c, roles in columns.items()
         }
     _describe(source, columns)
+    _drop_summaries(source)
     if "item" not in source.roles:
         source.number_listeners(np.arange(len(source.cells)))
     source.spread(columns)
@@ -79,6 +81,15 @@ def _is_wide(source: Source, free: list[str], numeric: list[str]) -> bool:
         return "listener" in keys and not pd.DataFrame(keys).duplicated().any()
     others = source.cells[[column for column in free if column not in numeric]]
     return bool(source.find(*TIMESTAMPS)) or others.empty or others.iloc[:, 0].is_unique
+
+
+def _drop_summaries(source: Source) -> None:
+    """A spreadsheet's row of totals would pass for one more listener."""
+    summary = source.cells.iloc[:, 0].str.fullmatch(_SUMMARY).astype(bool)
+    for line, label in source.cells.iloc[:, 0][summary].items():
+        source.warn(f"dropped line {line}, '{label}', which is not a listener's.")
+    source.cells = source.cells[~summary]
+    source.roles = {role: values[~summary] for role, values in source.roles.items()}
 
 
 def _describe(source: Source, columns: dict[str, dict[str, str]]) -> None:

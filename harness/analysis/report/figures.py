@@ -64,6 +64,7 @@ def _figures(results: Results, section: Section) -> Iterator[tuple[str, str, Fig
             by_domain.setdefault(score.domain, []).append(score)
         elif score.domain == ALL and score.listener_type != section.everyone:
             by_type.setdefault(score.listener_type, []).append(score)
+    by_domain = {domain: by_domain[domain] for domain in results.arranged(by_domain)}
     for what, panels in ("domain", by_domain), ("listener type", by_type):
         if 1 < len(panels) <= _MOST_PANELS:
             yield (

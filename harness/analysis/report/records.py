@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
+from harness.analysis.concordance import concordance
 from harness.analysis.inference.means import Mean
 from harness.analysis.results import Results, Score, Section
 
@@ -34,6 +35,8 @@ def record_lists(results: Results) -> dict[str, list[Record]]:
         lists[name] = [{"listener": who, "reason": "; ".join(why)} for who, why in reasons.items()]
     for records in _pairs, _worths, _groups, _interactions, _confusions, _tests:
         lists[records.__name__[1:]] = [_placed(s, r) for s in sections for r in records(s)]
+    compared = ((section, concordance(section, sections)) for section in sections)
+    lists["concordance"] = [_placed(section, asdict(found)) for section, found in compared if found]
     return lists
 
 

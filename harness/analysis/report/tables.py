@@ -28,12 +28,16 @@ class Tables:
     def __init__(self, results: Results, section: Section, remark: str = "") -> None:
         self.section, self.name, self.remark = section, results.name, remark
         self.decimals = section.measure.decimals
-        self.systems = in_order(score.system for score in section.totals)
-        self.domains, self.types = section.distinct_domains, section.distinct_types
+        self.systems = results.arranged(in_order(score.system for score in section.totals))
+        self.domains, self.types = (
+            results.arranged(section.distinct_domains),
+            section.distinct_types,
+        )
         self.many = len(self.systems) > MOST_ACROSS
 
     def every(self) -> list[Table]:
-        parts = [self.cells(), self.ranking(), self.pairs(), self.contrasts(), self.hardest()]
+        parts = [self.ranking(), self.cells()] if self.many else [self.cells(), self.ranking()]
+        parts += [self.pairs(), self.contrasts(), self.hardest()]
         return [table for table in parts if table]
 
     def cells(self, *, only_totals: bool = False) -> Table | None:
@@ -104,7 +108,7 @@ class Tables:
 
     def contrasts(self, *, only_totals: bool = False, brief: bool = False) -> Table | None:
         domains = [ALL] if only_totals or self.many else self.domains
-        shown = [c for c in self.section.contrasts if c.domain in domains]
+        shown = [c for domain in domains for c in self.section.contrasts if c.domain == domain]
         columns: dict[str, Callable[[Contrast], Cell]] = {
             "domain": lambda c: Cell(_domain(c.domain)),
             "a - b": lambda c: Cell(f"{self.name(c.a)} - {self.name(c.b)}"),
@@ -174,6 +178,26 @@ def unscreened_tables(results: Results) -> Iterator[Table]:
         yield cells or tables.ranking()
         if not tables.many and (contrasts := tables.contrasts(only_totals=True)):
             yield contrasts
+
+
+def with_and_without(results: Results) -> Iterator[Table]:
+    """The totals beside those with the excluded listeners, in a table for each source."""
+
+    def totals(sections: Sequence[Section], source: str) -> dict[tuple[str, str], Cell]:
+        return {
+            (phrases.heading(s), results.name(score.system)): score_cell(score, s.measure.decimals)
+            for s in sections
+            if s.source == source
+            for score in s.totals
+        }
+
+    for source, example in {section.source: section for section in results.unscreened}.items():
+        kept, everyone = totals(results.sections, source), totals(results.unscreened, source)
+        rows = [[*map(Cell, key), kept.get(key, Cell("-")), cell] for key, cell in everyone.items()]
+        columns = ["test", "system", "without", "with"]
+        yield Table(
+            f"Without and with the excluded ({phrases.audience(example)})", columns, rows, 2
+        )
 
 
 def overall_tables(tables: Tables, *, only_totals: bool = False) -> list[Table]:

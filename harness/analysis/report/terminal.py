@@ -36,7 +36,8 @@ def terminal_text(results: Results, width: int = 80) -> str:
         blocks.append(
             "\n".join([wrapped(summary, width), *(wrapped(x, width, _GAP) for x in lines)])
         )
-    blocks += [table_text(table, width) for table in tables.unscreened_tables(results)]
+    unscreened = tables.with_and_without if results.sections else tables.unscreened_tables
+    blocks += [table_text(table, width) for table in unscreened(results)]
     return "\n\n".join([*blocks, *(wrapped(note, width) for note in results.facts.notes)])
 
 
@@ -57,7 +58,7 @@ def table_text(table: Table, width: int = 80) -> str:
 
 def _chosen(results: Results, section: Section) -> Iterator[Table]:
     own = Tables(results, section)
-    cells = None if own.many else own.cells()
+    cells = None if own.many else own.pairs() or own.cells()
     by_domain, overall = own.contrasts(brief=True), own.contrasts(only_totals=True, brief=True)
     # For a few systems and no split, the ranking says all that the cells would, and more.
     if cells and (len(cells.rows) > 1 or len(own.systems) <= 2):

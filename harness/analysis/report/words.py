@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 
+from harness.analysis.concordance import concordance
 from harness.analysis.inference.differences import Dependence
 from harness.analysis.inference.means import ALPHA
 from harness.analysis.report import phrases
 from harness.analysis.report.phrases import figure, interval, listed, p_clause, several
-from harness.analysis.results import Contrast, Results, Score, Section
+from harness.analysis.results import ALL, Contrast, Results, Score, Section
 
 _MOST_NAMED = 6
 
 
 def findings(results: Results, section: Section) -> str:
     """What one test shows, in a short paragraph."""
-    return " ".join([*_standing(results, section), *_dependences(section)])
+    return " ".join(
+        [*_standing(results, section), *_dependences(section), *_beside_people(results, section)]
+    )
 
 
 def screening_summary(results: Results) -> str:
@@ -52,12 +55,17 @@ def changed_by_screening(results: Results) -> str:
 def _standing(results: Results, section: Section) -> Iterator[str]:
     totals, contrasts = section.totals, section.overall_contrasts
     tested = [contrast for contrast in contrasts if contrast.p_holm is not None]
+    label = phrases.opening(section.measure.label)
 
     def scored(score: Score) -> str:
         return f"{results.name(score.system)} {_amount(score.mean.value, section)}"
 
-    if len(totals) <= _MOST_NAMED:
-        yield f"{phrases.opening(section.measure.label)}: {', '.join(map(scored, totals))}."
+    pairs = [p for p in section.pairs if (p.domain, p.listener_type) == (ALL, section.everyone)]
+    if len(pairs) == 1:
+        rivals = f"{results.name(pairs[0].system)} against {results.name(pairs[0].other_system)}"
+        yield f"{label}, {rivals}: {_amount(pairs[0].mean.value, section)}."
+    elif len(totals) <= _MOST_NAMED:
+        yield f"{label}: {', '.join(map(scored, totals))}."
     else:
         highest, lowest = scored(totals[0]), scored(totals[-1])
         yield f"Of {len(totals)} systems, the highest is {highest} and the lowest {lowest}."
@@ -107,6 +115,16 @@ def _groups(results: Results, section: Section, tested: list[Contrast]) -> Itera
         yield f"At the top, {listed(groups[0])} cannot be told apart."
     elif groups[0][1:]:
         yield f"The top {len(groups[0])} cannot be told apart."
+
+
+def _beside_people(results: Results, section: Section) -> Iterator[str]:
+    if found := concordance(section, (*results.sections, *results.overall)):
+        gap = figure(found.mean_gap, section.measure.decimals, signed=True)
+        r = "" if found.correlation is None else f", with r = {figure(found.correlation, 2)}"
+        yield f"Over {several(found.cells, 'cell')}, the machine lies {gap} points from people{r}."
+        if found.pairs:
+            told = several(found.pairs, "pair")
+            yield f"Of the {told} that people tell apart, it orders {found.pairs_in_order} alike."
 
 
 def _dependences(section: Section) -> Iterator[str]:

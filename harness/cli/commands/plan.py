@@ -100,4 +100,4 @@ def command(
         origin = "as stated" if stated == given else f"as stated or else {origin}"
     plan = Plan(difference, replace(spreads, **stated), design.value, systems, alpha, power)
     record = plan_record(plan, listeners, items)
-    scoring.show(json.dumps(record) if in_json else plan_text(plan, record, origin))
+    print(json.dumps(record) if in_json else plan_text(plan, record, origin))

@@ -65,6 +65,7 @@ def test_a_name_in_another_letter_case_is_the_same_system(scored):
     result = scored(CLEAN + "L3,na,s1,3\n")
     assert means(result, "n") == {"007": 2, "NA": 3}
     assert "'na' is taken for 'NA'" in warned(result)
+    assert means(scored(CLEAN + "L3,ＮＡ.,s1,3\n"), "n") == {"007": 2, "NA": 3}
 
 
 @pytest.mark.parametrize(
@@ -123,7 +124,7 @@ def test_a_form_with_a_column_per_stimulus(scored, header, columns):
 
 
 def test_a_column_per_system(scored):
-    result = scored("listener,item,reference,b\nA,1,5,2\nA,2,4,1\nB,1,3,3\n")
+    result = scored("listener,item,reference,b\nA,1,5,2\nA,2,4,1\nB,1,3,3\nTotal,,12,6\n")
     assert means(result) == {"reference": 4, "b": 2}
     assert means(result, "listeners") == {"reference": 2, "b": 2}
 

@@ -14,6 +14,7 @@ from benchmarks.scoring.studies import Simulation, as_table
 from harness.analysis.report.terminal import terminal_text
 from harness.analysis.scoring import score_table
 from harness.sheets import read_sheet
+from harness.tidy import StudyFacts
 
 HOSTILE = ["=1+1", "<b>a&b</b>", r"a_b|$\x$ 5%", "ñ\x1b[31m"]
 
@@ -120,3 +121,12 @@ def test_display_names_and_filters_from_the_command_line(escucha, tmp_path):
         "Did you mean 's1'"
         in escucha("score", tmp_path / "a.csv", "--name", "S1=x", status=2).stderr
     )
+
+
+def test_tables_keep_the_order_of_the_study_and_show_the_excluded_once():
+    table = answers(2).assign(domain=lambda t: t["item"], audio_seconds=2)
+    table["response_seconds"] = np.where(table["listener"] == "l0", 0.1, 3)
+    text = terminal_text(score_table(table, facts=StudyFacts(order=("s1", "i3", "i1"))))
+    assert re.search(r"domain +s1 +s0", text)
+    assert re.findall(r"^i\d", text, re.M)[:4] == ["i3", "i1", "i0", "i2"]
+    assert len(re.findall(r" 20/5 .* 24/6$", text, re.M)) == 2

@@ -59,6 +59,16 @@ def test_sources_conditions_and_roles_are_never_pooled():
     assert result["scores"][2]["ci_low"] is not None, "a machine has intervals over items"
 
 
+def test_a_machine_is_compared_with_the_people_who_took_its_test():
+    people = ratings((2, 3, 4.5))
+    machine = people.assign(listener="asr", listener_type="machine", score=people["score"] - 0.5)
+    result = harness.score(pd.concat([people, machine]))
+    [found] = result["concordance"]
+    assert (found["mean_gap"], found["correlation"]) == pytest.approx((-0.5, 1))
+    assert found["pairs"] == found["pairs_in_order"] == 3
+    assert "-0.50 points from people" in " ".join(repr(result).split())
+
+
 def test_the_latest_version_is_scored_unless_another_is_asked_for():
     table = pd.concat([ratings((3,)).assign(version=v)[: 10 + v] for v in (2, 10)])
     latest = as_json(score_table(table))
