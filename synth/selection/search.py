@@ -20,6 +20,8 @@ CANDIDATE = np.dtype(
 )
 _SHORTLIST = 20
 _CONTINUED = 8
+# Past this shift the methods are strained, and a unit from so far below is often creak.
+_SAFE_SEMITONES, _PAST_SAFE = 8, 3
 _WIDTH = _SHORTLIST + _CONTINUED
 
 
@@ -130,7 +132,8 @@ def _target_cost(
         + own.flaw * unit.flaw
     )
     if not np.isnan(want.semitones):
-        cost += own.semitone * abs(want.semitones - unit.semitones)
+        shift = abs(want.semitones - unit.semitones)
+        cost += own.semitone * (shift + _PAST_SAFE * max(0, shift - _SAFE_SEMITONES))
     return cost
 
 
