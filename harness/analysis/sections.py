@@ -18,6 +18,8 @@ from synth.errors import EscuchaError
 
 def score_section(rows: pd.DataFrame, labels: Mapping[str, str], *, in_full: bool) -> Section:
     """Score the rows of one test, source and condition. In brief, only totals are compared."""
+    # What the section was split by is the same in all its rows, and needs no cells of its own.
+    rows = rows.assign(**{name: "" for name in ("domain", "listener_type") if name in labels})
     protocol = protocol_of(rows)
     measure = measure_of(protocol, rows["score"])
     test, source = rows["test"].iloc[0], rows["source"].iloc[0]

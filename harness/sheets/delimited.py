@@ -16,10 +16,13 @@ _NONE = "\x1f"
 _DELIMITERS = (_NONE, ",", ";", "\t", "|")
 _SEP_LINE = re.compile(r'\s*"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x1a]")
 _HEAD_LINES = 500
 
 
 def text_rows(path: Path, text: str, expect: Collection[str]) -> list[Row]:
+    if len(_CONTROLS.findall(text, 0, 1000)) > 20:
+        raise EscuchaError(f"{path} is not a table. Give a CSV, TSV or XLSX file.")
     if text.count("\n") > grid.MAX_ROWS:
         raise grid.too_large(path)
     lines = [f"{line}\n" for line in text.replace("\0", "").split("\n")]

@@ -79,6 +79,10 @@ def command(
     numbers = (difference, power, alpha, percent_right or 0, *stated.values())
     if not (difference and all(map(math.isfinite, numbers))) or sd_noise == 0:
         raise EscuchaError("Give finite numbers, and more than 0 for --difference and --sd-noise.")
+    if listeners and design is Design.BETWEEN and listeners < 2 * systems:
+        raise EscuchaError(
+            f"Each system needs two listeners: give --listeners {2 * systems} or more."
+        )
     if pilot:
         answers = scoring.load_answers(pilot, scoring.reading_options(column))
         results = score_table(

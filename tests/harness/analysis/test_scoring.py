@@ -35,6 +35,13 @@ def test_a_frame_is_scored_as_a_file_is():
     assert "room 1" in repr(scored)
 
 
+def test_splitting_by_listener_type_gives_each_its_own_contrast_and_no_row_twice():
+    table = ratings().assign(listener_type=lambda t: t["listener"].str.len())
+    result = harness.score(table, by="listener_type")
+    assert rows(result, "listener_type", "n") == [("2", 80), ("2", 80), ("3", 16), ("3", 16)]
+    assert rows(result, "listener_type", of="contrasts") == [("2",), ("3",)]
+
+
 def test_importing_the_package_imports_nothing_heavy():
     code = "import sys, harness, harness.analysis; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -93,6 +93,7 @@ def test_one_column_keeps_its_commas(read):
         ('id,text\n1,"Sí\n2,"no"\n', "line 2: a quote"),
         ("id,text,Text\n1,a,b\n", "two columns called 'text'"),
         (gzip.compress(CLEAN.encode())[:-9], "gzip"),
+        (bytes(range(256)) * 4, "not a table"),
         (b"PK\x03\x04 and no more", "XLSX"),
         (b"\xd0\xcf\x11\xe0", "old or locked Excel"),
     ],
