@@ -9,6 +9,10 @@ from synth.text.sentence import Syllable
 from synth.text.spelling import read_spelling
 from synth.text.tables import mapping, rows
 
+# A loan keeps its sounds under a Spanish suffix: marketinero, nietzscheano.
+_DERIVED = re.compile("(.{5,}?)(e(?:ar|ando|ad[oa]s?|[oaóé])|(?:[ie]an|er|ism|ist|os)[oa]s?)")
+_UNACCENTED = str.maketrans("áéíóú", "aeiou")
+
 
 @lru_cache(maxsize=1 << 16)
 def pronounce(word: str, dialect: Dialect, own: str = "") -> tuple[Syllable, ...]:
@@ -45,12 +49,18 @@ def _loan(word: str) -> str:
     if word.endswith("s") and (singular := loans.get(word[:-1])):
         return singular if singular.endswith("s") else singular + "s"
     respelt, changes = _stems().subn(lambda stem: mapping("stems")[stem[0]], word)
-    return respelt if changes else ""
+    if changes:
+        return respelt
+    if derived := _DERIVED.fullmatch(word):
+        stem, suffix = derived.groups()
+        if base := loans.get(stem) or loans.get(stem + "e"):
+            return base.translate(_UNACCENTED).removesuffix("e") + suffix
+    return ""
 
 
 @cache
 def _stems() -> re.Pattern[str]:
-    return re.compile("|".join(sorted(mapping("stems"), key=len, reverse=True)))
+    return re.compile("|".join(f"^{stem}" if stem[0] == "x" else stem for stem in mapping("stems")))
 
 
 def _spelt_as(word: str, said: tuple[Syllable, ...], dialect: Dialect) -> tuple[Syllable, ...]:

@@ -1,6 +1,8 @@
 import pytest
 
+from synth.morphology import load_language
 from synth.text.resyllabification import connected_ipa
+from synth.text.tables import mapping
 from tests.synth.text.helpers import groups, ipa, words
 
 
@@ -14,12 +16,20 @@ from tests.synth.text.helpers import groups, ipa, words
     examen ek.ˈsa.men, xilófono si.ˈlo.fo.no, ascensor a.sen.ˈsoɾ, psicología si.ko.lo.ˈxi.a
     México ˈme.xi.ko, oaxaqueño o.a.xa.ˈke.ɲo, whisky ˈwis.ki, hobbys ˈxo.βis, stop es.ˈtop
     fácilmente ˌfa.sil.ˈmen.te, aumente aw.ˈmen.te, dámelo ˈda.me.lo, robots ro.ˈβots
+    tungsteno tuns.ˈte.no, hollywoodiano xo.li.wu.ˈðja.no, hallar a.ˈʝaɾ
     trekking ˈtɾe.kin, deshacer de.sa.ˈseɾ, estoy es.ˈtoj, convoy kom.ˈboj
     """.replace("\n", ",").replace("    ", "").strip(",").split(","),
 )  # fmt: skip
 def test_words(case):
     word, wanted = case.split()
     assert ipa(word) == wanted
+
+
+def test_no_loan_hides_a_spanish_word():
+    forms = [form for loan in mapping("loans") for form in (loan, loan + "s")]
+    assert [f for f in forms if any(a.certain for a in load_language("spa").analyse(f))] == []
+    assert ipa("eximen") == "ek.ˈsi.men"
+    assert ipa("lee, drones, georgiano") == "ˈle.e ˈdɾo.nes xe.oɾ.ˈxja.no"
 
 
 def test_spain_tells_z_from_s():
