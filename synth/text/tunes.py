@@ -45,24 +45,25 @@ def _clause_tunes(clause: list[Phrase], dialect: Dialect, *, last: bool) -> list
     tunes: list[Tune] = ["continuation"] * len(clause)
     for index in _list_members(clause):
         tunes[index] = "list"
-    marks, closing = clause[-1].marks, clause[-1].words
+    marks = clause[-1].marks
     if "?" in marks:
-        _restore_accent(closing, dialect)
-        asking = [index for index, phrase in enumerate(clause) if _asks(phrase.words)]
-        tunes[-1] = "wh-question" if asking else "yes-no-question"
-        for index in asking:
+        return _question_tunes(clause, tunes, dialect)
+    if "!" in marks:
+        return ["exclamation" if tune == "continuation" else tune for tune in tunes]
+    # Only a sentence that was cut for its length, or a fragment, ends in a comma.
+    return tunes if last and marks == "," else [*tunes[:-1], "statement"]
+
+
+def _question_tunes(clause: list[Phrase], tunes: list[Tune], dialect: Dialect) -> list[Tune]:
+    closing = clause[-1].words
+    is_tag = len(closing) == 1 and closing[0].spelling in word_class("question-tag")
+    if is_tag and len(clause) > 1:
+        return [*tunes[:-2], "statement", "yes-no-question"]
+    _restore_accent(closing, dialect)
+    for index, phrase in enumerate(clause):
+        if _asks(phrase.words):
             tunes[index] = "wh-question"
-        if (
-            len(clause) > 1
-            and len(closing) == 1
-            and closing[0].spelling in word_class("question-tag")
-        ):
-            tunes[-2] = "statement"
-    elif "!" in marks:
-        tunes = ["exclamation" if tune == "continuation" else tune for tune in tunes]
-    elif not (last and marks == ","):
-        tunes[-1] = "statement"
-    return tunes
+    return [*tunes[:-1], "wh-question" if "wh-question" in tunes else "yes-no-question"]
 
 
 def _asks(words: Sequence[Word]) -> bool:
@@ -82,7 +83,7 @@ def _restore_accent(words: list[Word], dialect: Dialect) -> None:
     accented = mapping("question-words").get(word.spelling)
     echo = word.spelling in ("que", "como") and not index and rest in (["no"], ["si"], ["sí"])
     subordinate = word.spelling == "cuando" and sum(each.pos == "VERB" for each in words) > 1
-    if accented and word.pos not in _VERBS and not (echo or subordinate):
+    if accented and not (echo or subordinate):
         words[index] = word._replace(spelling=accented, syllables=pronounce(accented, dialect))
 
 
@@ -95,11 +96,18 @@ def _list_members(clause: list[Phrase]) -> list[int]:
         joiner = _joiner(words)
         member = words if joiner is None else words[:joiner]
         short = len(member) <= _LONGEST_MEMBER and not any(word.pos in _VERBS for word in member)
-        run = [*run, index - 1] if short and clause[index - 1].marks[:1] == "," else []
+        joined = clause[index - 1].marks[:1] == "," and not (index == 1 and _is_preamble(clause[0]))
+        run = [*run, index - 1] if short and joined else []
         if joiner is not None or (index == len(clause) - 1 and len(run) > 1):
             members += run if joiner != 0 else run[:-1]
             run = []
     return members
+
+
+def _is_preamble(phrase: Phrase) -> bool:
+    """`Sin embargo, Juan y Ana` is no list of three."""
+    verbless = not any(word.pos in _VERBS for word in phrase.words)
+    return verbless and phrase.words[0].pos in ("ADP", "ADV", "INTJ")
 
 
 def _joiner(words: Sequence[Word]) -> int | None:

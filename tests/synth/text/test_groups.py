@@ -44,6 +44,8 @@ def test_no_group_exceeds_thirty_syllables(word):
         ("Si llueve, no salgo.", "statement", ["continuation", "statement"]),
         ("Compré pan, queso y vino.", "statement", ["list", "list", "statement"]),
         ("Son 20, 31.", "statement", ["continuation", "statement"]),
+        ("Sin embargo, Juan y Ana vinieron.", "statement", ["continuation", "statement"]),
+        ("Qué frío, ¿no?", "yes-no-question", ["statement", "yes-no-question"]),
         ("¿Sabes dónde vive?", "yes-no-question", ["yes-no-question"]),
         ("¿De qué color es?", "wh-question", ["wh-question"]),
         ("Juan, ¿dónde vives?", "wh-question", ["continuation", "wh-question"]),
