@@ -6,12 +6,11 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import product
 
-from synth.errors import EscuchaError
+from synth.errors import EscuchaError, suggest
+from synth.morphology.endings import LONGEST_WORD
 from synth.morphology.rules import Paradigm, Rule, Table
 from synth.morphology.spelling import Spelling
 from synth.morphology.tags import Analysis, compatible
-
-LONGEST_WORD = 48
 
 
 class Language:
@@ -30,28 +29,36 @@ class Language:
         """The listed readings of a form, then the guessed ones, longest matched ending first."""
         return self._remembered(form) if len(form) <= LONGEST_WORD else ()
 
-    def generate(self, lemma: str, pos: str = "") -> list[tuple[str, Analysis]]:
-        """The forms of a lemma: as listed, or else by the paradigm that its ending fits best."""
+    def generate(
+        self, lemma: str, tag: str = "", *, paradigm: str | None = None
+    ) -> list[tuple[str, Analysis]]:
+        """The forms of a lemma that fit a tag, in which `-` leaves a feature open.
+
+        Unless a paradigm is named, they are those listed, or those of the best fitting paradigm.
+        """
         words = self._words_by_lemma.get(lemma, ())
+        named = [self.paradigm(paradigm)] if paradigm else []
+        pos = named[0].pos[0] if named else tag[:1]
         forms = [(form, analysis) for form, analysis in words if analysis.tag.startswith(pos)]
-        paradigms = [each for each in self.paradigms.values() if each.pos.startswith(pos)]
-        chosen = [each for each in paradigms if lemma in each.lemmas]
-        if not (forms or chosen):
-            fitting = [each for each in paradigms if each.fit(lemma)]
-            chosen = sorted(fitting, key=lambda each: -each.fit(lemma))[:1]
-        return forms + [
-            (form, Analysis(lemma, tag, paradigm.name, lemma in paradigm.lemmas))
-            for paradigm in chosen
-            for form, tags in paradigm.forms(lemma)
-            for tag in tags
+        forms += [
+            (form, Analysis(lemma, made, each.name, bool(named) or lemma in each.lemmas))
+            for each in named or self._paradigms_of(lemma, pos, guess=not forms)
+            for form, tags in each.forms(lemma)
+            for made in tags
         ]
+        return [pair for pair in dict.fromkeys(forms) if compatible(pair[1].tag, tag)]
 
     def inflect(self, lemma: str, tag: str) -> str:
-        """The usual form of a lemma for a tag, in which `-` leaves a feature open."""
-        for form, analysis in self.generate(lemma, tag[:1]):
-            if compatible(analysis.tag, tag):
-                return form
+        """The usual form of a lemma for a tag."""
+        for form, _ in self.generate(lemma, tag):
+            return form
         raise EscuchaError(f"{self.name} has no form {tag} of '{lemma}'. Check the lemma and tag.")
+
+    def paradigm(self, name: str) -> Paradigm:
+        if name not in self.paradigms:
+            remedy = suggest(name, self.paradigms)
+            raise EscuchaError(f"{self.name} has no paradigm '{name}'. {remedy}")
+        return self.paradigms[name]
 
     def with_lemmas(self, lemmas: Iterable[tuple[str, str]]) -> "Language":
         """The same language with more lemmas listed, each given with its paradigm's name."""
@@ -61,13 +68,24 @@ class Language:
         tables = [paradigms.get(table.name, table) for table in self.tables]
         return Language(self.name, self.spelling, tables, self.words)
 
+    def _paradigms_of(self, lemma: str, pos: str, *, guess: bool) -> list[Paradigm]:
+        paradigms = [each for each in self.paradigms.values() if each.pos.startswith(pos)]
+        if (listing := [each for each in paradigms if lemma in each.lemmas]) or not guess:
+            return listing
+        fitting = [each for each in paradigms if each.fit(lemma)]
+        return sorted(fitting, key=lambda each: self._rank(lemma, each, each.fit(lemma)))[:1]
+
+    def _rank(self, lemma: str, paradigm: Paradigm, fit: int) -> tuple[bool, int, int]:
+        """Guesses go by the shortest stem, then the file's order. Any word could be a name."""
+        return paradigm.pos == "Np", len(lemma) - fit, self._order[paradigm.name]
+
     def _analyse(self, form: str) -> tuple[Analysis, ...]:
         listed, guesses = list(self.words.get(form, ())), []
         for lemma, paradigm, tags in self._sources(form, None, ()):
             if lemma in paradigm.lemmas:
                 listed += [Analysis(lemma, tag, paradigm.name, True) for tag in tags]
             elif (fit := paradigm.fit(lemma)) and (lemma, paradigm.pos) not in self.listed:
-                rank = len(lemma) - fit, self._order[paradigm.name]
+                rank = self._rank(lemma, paradigm, fit)
                 guesses += [(rank, Analysis(lemma, tag, paradigm.name, False)) for tag in tags]
         guesses.sort(key=lambda guess: guess[0])
         return tuple(dict.fromkeys(listed + [analysis for _, analysis in guesses]))

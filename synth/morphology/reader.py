@@ -9,8 +9,9 @@ from pathlib import Path
 
 from synth.errors import EscuchaError, suggest
 from synth.files import read_text
+from synth.morphology.endings import Alternation, Rewrite
 from synth.morphology.language import Language
-from synth.morphology.rules import Alternation, Paradigm, Rewrite, Rule, Table
+from synth.morphology.rules import Paradigm, Rule, Table
 from synth.morphology.spelling import Spelling
 from synth.morphology.tags import Analysis
 
@@ -76,6 +77,7 @@ class _Reader:
             "slips": (self._slips, "RIGHT>WRONG..."),
             "never": (self._never, "PATTERN..."),
             "class": (self._class, "NAME LETTERS"),
+            "pattern": (self._pattern, "NAME PATTERN..."),
             "alternation": (self._alternation, "NAME NEW:OLD..."),
             "table": (self._table, "NAME"),
             "paradigm": (self._paradigm, "NAME POS [SHAPE]"),
@@ -129,9 +131,12 @@ class _Reader:
     def _class(self, fields: list[str]) -> None:
         self.classes[fields[0]] = f"[{self._spelt(''.join(fields[1:]))}]"
 
+    def _pattern(self, fields: list[str]) -> None:
+        self.classes[fields[0]] = re.compile(self._expanded("|".join(fields[1:]))).pattern
+
     def _alternation(self, fields: list[str]) -> None:
         rewrites = (self._rewrite(*_halves(field, ":")) for field in fields[1:])
-        self.alternations[fields[0]] = Alternation(tuple(rewrites))
+        self.alternations[fields[0]] = Alternation(list(rewrites))
 
     def _table(self, fields: list[str]) -> None:
         self._begin(Table(fields[0]))

@@ -3,108 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 
-_GROUP = re.compile(r"\(([^()]*)\)")
-_REFERENCE = re.compile(r"\\(\d)")
-
-
-class Rewrite:
-    """One ending for another. The lemma's may hold groups, to which the form's refers as `\\1`."""
-
-    def __init__(self, form_ending: str, lemma_ending: str) -> None:
-        self.form_ending, self.lemma_ending = form_ending, lemma_ending
-        # Splitting leaves literal text at the even places, and groups or references at the odd.
-        self._form, self._lemma = _REFERENCE.split(form_ending), _GROUP.split(lemma_ending)
-        self._groups = self._lemma[1::2]
-        self._references = [int(number) for number in self._form[1::2]]
-        self.tail = self._form[-1]
-        """The letters in which every form that this makes ends."""
-        self._check()
-
-    def apply(self, lemma: str) -> tuple[str, str] | None:
-        """The stem and the form's ending, if the lemma ends as it should."""
-        if not lemma.endswith(self._lemma[-1]):
-            return None
-        if not self._groups:
-            return lemma.removesuffix(self.lemma_ending), self.form_ending
-        match = self._lemma_pattern.search(lemma)
-        return match and (lemma[: match.start()], _fill(self._form, self._references, match))
-
-    def undo(self, form: str) -> tuple[str, str] | None:
-        """The stem and the lemma's ending, if the form ends as it should."""
-        if not form.endswith(self.tail):
-            return None
-        if not self._groups:
-            return form.removesuffix(self.tail), self.lemma_ending
-        if not (match := self._form_pattern.search(form)):
-            return None
-        stem, ending = form[: match.start()], _fill(self._lemma, self._places, match)
-        # A group of no fixed length may take more of the lemma than it took of the form.
-        return (stem, ending) if self.apply(stem + ending) == (stem, match[0]) else None
-
-    @cached_property
-    def form_expression(self) -> str:
-        """The form's ending as a regular expression."""
-        return _REFERENCE.sub(lambda m: f"({self._groups[int(m[1]) - 1]})", self.form_ending)
-
-    @cached_property
-    def _lemma_pattern(self) -> re.Pattern[str]:
-        return re.compile(f"{self.lemma_ending}$")
-
-    @cached_property
-    def _form_pattern(self) -> re.Pattern[str]:
-        return re.compile(f"{self.form_expression}$")
-
-    @cached_property
-    def _places(self) -> list[int]:
-        return [self._references.index(number + 1) + 1 for number in range(len(self._groups))]
-
-    def _check(self) -> None:
-        letters = "".join(self._form[::2] + self._lemma[::2])
-        if letters and not letters.isalpha():
-            raise ValueError(
-                "outside its groups an ending holds only letters. Put a class in round brackets "
-                "in the lemma ending, and write \\1 for it in the form ending"
-            )
-        if sorted(self._references) != list(range(1, len(self._groups) + 1)):
-            raise ValueError(
-                "the form ending must refer once to each group of the lemma ending, as \\1, \\2"
-            )
-        if self._groups and self._lemma_pattern.groups != len(self._groups):
-            raise ValueError("a group may not begin with '?'. Use plain round brackets")
-
-
-def _fill(parts: list[str], groups: list[int], match: re.Match[str]) -> str:
-    text = parts[0]
-    for group, literal in zip(groups, parts[2::2], strict=True):
-        text += match[group] + literal
-    return text
-
-
-@dataclass(frozen=True)
-class Alternation:
-    """A change at the end of a stem. The first rewrite that fits is made; if none does, none."""
-
-    rewrites: tuple[Rewrite, ...]
-
-    def apply(self, stem: str) -> str:
-        for rewrite in self.rewrites:
-            if parts := rewrite.apply(stem):
-                return parts[0] + parts[1]
-        return stem
-
-    def undo(self, stem: str) -> list[str]:
-        """Every stem that becomes this one."""
-        if not self._concerns.search(stem):
-            return [stem]
-        undone = ["".join(parts) for rewrite in self.rewrites if (parts := rewrite.undo(stem))]
-        return [source for source in dict.fromkeys([*undone, stem]) if self.apply(source) == stem]
-
-    @cached_property
-    def _concerns(self) -> re.Pattern[str]:
-        endings = (f"{each.lemma_ending}|{each.form_expression}" for each in self.rewrites)
-        return re.compile(f"(?:{'|'.join(endings)})$")
+from synth.morphology.endings import Alternation, Rewrite
 
 
 @dataclass(eq=False)
@@ -152,6 +52,14 @@ class Table:
 
     name: str
     rules: list[Rule] = field(default_factory=list)
+
+    def cells(self) -> list[tuple[Rule, ...]]:
+        """Each chain of rules that leads from a word to one of its forms."""
+        return [
+            (rule, *rest)
+            for rule in self.rules
+            for rest in (rule.table.cells() if rule.table else [()])
+        ]
 
     def forms(self, word: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         """Each form of the word, with its tags."""

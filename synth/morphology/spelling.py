@@ -27,8 +27,8 @@ class Spelling:
         if self._own.issuperset(word):
             return word or None
         word = "".join(map(self._unstressed, unicodedata.normalize("NFKC", word).lower()))
-        word = _one_script(word).translate(self._respell)
-        return word if word and self._own.issuperset(word) else None
+        readings = (each.translate(self._respell) for each in _in_one_script(word))
+        return next((each for each in readings if each and self._own.issuperset(each)), None)
 
     def careless(self, word: str) -> str:
         """The word as it is typed with every slip."""
@@ -51,16 +51,11 @@ class Spelling:
         return {ord(letter): read for letter, read in self.respellings.items()}
 
 
-def _one_script(word: str) -> str:
-    """Mend a word in which some letters are look-alikes from the other script."""
-    latin, cyrillic = _letters_between(word, "a", "ɏ"), _letters_between(word, "а", "ӿ")
+def _in_one_script(word: str) -> list[str]:
+    """How to read a word that may have look-alikes from the other script, the likelier first."""
+    latin = sum("a" <= letter <= "ɏ" for letter in word)
+    cyrillic = sum("а" <= letter <= "ӿ" for letter in word)
     if not (latin and cyrillic):
-        return word
-    could_be_cyrillic, could_be_latin = set(latin) <= set(_LATIN), set(cyrillic) <= set(_CYRILLIC)
-    if could_be_cyrillic and (not could_be_latin or len(cyrillic) >= len(latin)):
-        return word.translate(_TO_CYRILLIC)
-    return word.translate(_TO_LATIN)
-
-
-def _letters_between(word: str, first: str, last: str) -> list[str]:
-    return [letter for letter in word if first <= letter <= last]
+        return [word]
+    as_latin, as_cyrillic = word.translate(_TO_LATIN), word.translate(_TO_CYRILLIC)
+    return [as_cyrillic, as_latin] if cyrillic >= latin else [as_latin, as_cyrillic]

@@ -1,0 +1,1 @@
+"""Lexicons as files that people edit, and word sets for listening tests."""

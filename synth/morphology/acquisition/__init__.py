@@ -1,0 +1,1 @@
+"""Learning lemmas and their paradigms from the counts of forms."""
