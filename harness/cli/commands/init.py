@@ -11,7 +11,9 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new study's folder.")],
     template: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="demo (the default), hoyos, actor, mushra or folders."),
+        typer.Option(
+            metavar="NAME", help="demo (the default), hoyos, actor, mushra, mbrola or folders."
+        ),
     ] = None,
     from_webmushra: Annotated[
         Path | None, typer.Option(metavar="CONFIG", help="Convert a webMUSHRA configuration.")
