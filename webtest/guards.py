@@ -37,8 +37,8 @@ def guarded_app() -> Flask:
 
     @app.after_request
     def add_headers(response: Response) -> Response:
-        for name, value in _HEADERS.items():
-            response.headers.setdefault(name, value)
+        own = {name for name, _ in response.headers}
+        response.headers.extend(header for header in _HEADERS.items() if header[0] not in own)
         return response
 
     @app.errorhandler(HTTPException)

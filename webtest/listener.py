@@ -70,7 +70,7 @@ def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: 
         reply = _trial(token, progress) if progress.coming else _end(progress, file.recruitment)
         return jsonify(reply)
 
-    @pages.get("/api/sessions/<token>/audio/<int(max=1000000):trial>/<int:clip>.wav")
+    @pages.get("/api/sessions/<token>/audio/<int:trial>/<int:clip>.wav")
     def audio(token: str, trial: int, clip: int) -> Response:
         clips = sittings.trial(token, trial).clips
         if clip >= len(clips):

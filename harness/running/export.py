@@ -23,6 +23,11 @@ from harness.study.systems import variants
 from harness.tidy import COLUMNS, StudyFacts
 from harness.trials import Mark, Trial
 
+ANSWERED_TRIALS = sa.select(tables.answers, tables.trials.c.trial).join(
+    tables.trials,
+    (tables.answers.c.listener == tables.trials.c.listener)
+    & (tables.answers.c.position == tables.trials.c.position),
+)
 _MIXED_COLUMNS = ("response", "expected")
 
 
@@ -50,14 +55,16 @@ def stored_answers(store: Store, file: StudyFile, folder: Path) -> StudyAnswers:
     table = answer_table(store)
     if table.empty:
         raise NoAnswersError(store.name)
-    latest = sa.select(tables.versions.c.about).filter_by(number=int(table["version"].max()))
-    with store.reading() as connection:
-        about = connection.execute(latest).scalar_one()
-    names = {name: str(keys["name"]) for _, name, keys in variants(file.systems) if "name" in keys}
-    facts = StudyFacts(
-        file.title, names, tuple(about["methods"]), file.notes, tuple(about["order"])
-    )
+    facts = study_facts(store, file, int(table["version"].max()))
     return StudyAnswers(table, facts, file.screening, folder)
+
+
+def study_facts(store: Store, file: StudyFile, version: int) -> StudyFacts:
+    stored = sa.select(tables.versions.c.about).filter_by(number=version)
+    with store.reading() as connection:
+        about = connection.execute(stored).scalar_one()
+    names = {name: str(keys["name"]) for _, name, keys in variants(file.systems) if "name" in keys}
+    return StudyFacts(file.title, names, tuple(about["methods"]), file.notes, tuple(about["order"]))
 
 
 def table_csv(table: pd.DataFrame) -> str:
@@ -70,9 +77,7 @@ def listener_id(number: int) -> str:
 
 def answer_table(store: Store, *, listener: int | None = None) -> pd.DataFrame:
     """Every answer, or those of one listener."""
-    answers, trials = tables.answers.c, tables.trials.c
-    same_trial = (answers.listener == trials.listener) & (answers.position == trials.position)
-    given = sa.select(tables.answers, trials.trial).join(tables.trials, same_trial)
+    answers, given = tables.answers.c, ANSWERED_TRIALS
     known = sa.select(tables.listeners)
     if listener is not None:
         given, known = given.where(answers.listener == listener), known.filter_by(number=listener)

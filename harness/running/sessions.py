@@ -12,20 +12,30 @@ from harness.forms import InvalidResponseError
 from harness.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
 from harness.running import tables
 from harness.running.admission import Applicant, admit
-from harness.running.export import answer_table
+from harness.running.export import ANSWERED_TRIALS, answer_table
 from harness.running.schedule import Scheduler
 from harness.running.store import Store
 from harness.trials import Trial
 from synth.errors import EscuchaError
 
-_LISTENER = sa.select(tables.listeners).filter_by(token=sa.bindparam("token"))
-_LISTENER_LOCKED = _LISTENER.with_for_update()
-_TRIALS = (
-    sa.select(tables.trials.c.trial)
-    .filter_by(listener=sa.bindparam("listener"))
-    .where(tables.trials.c.position.between(sa.bindparam("first"), sa.bindparam("last")))
-    .order_by(tables.trials.c.position)
-)
+_listeners, _trials = tables.listeners.c, tables.trials.c
+
+
+def _with_trials(*wanted: sa.ColumnElement[bool]) -> sa.Select[Any]:
+    """A listener's row once for each of the wanted trials, or once with none: one round trip."""
+    names = ("number", "version", "block", "state", "counted", "done", "total", "last_seen_at")
+    own = sa.and_(_trials.listener == _listeners.number, *wanted)
+    return (
+        sa.select(*(_listeners[name] for name in names), _trials.trial)
+        .outerjoin(tables.trials, own)
+        .where(_listeners.token == sa.bindparam("token"))
+        .order_by(_trials.position)
+    )
+
+
+_COMING = _with_trials(_trials.position.between(_listeners.done + 1, _listeners.done + 2))
+_ONE = _with_trials(_trials.position == sa.bindparam("position"))
+_ONE_LOCKED = _ONE.with_for_update(of=tables.listeners)
 _ADVANCE = tables.listeners.update().filter_by(number=sa.bindparam("listener"))
 _ANSWER = tables.answers.insert()
 
@@ -62,20 +72,16 @@ class Sessions:
 
     def progress(self, token: str) -> Progress:
         with self.store.reading() as connection:
-            listener = _listener(connection, _LISTENER, token)
-            now = listener.done + 1
-            coming = (
-                _trials(connection, listener, now, now + 1) if listener.state == "active" else []
-            )
+            listener, coming = _find(connection, _COMING, token)
+        coming = coming if listener.state == "active" else []
         return Progress(listener.state, listener.done, listener.total, coming)
 
     def trial(self, token: str, position: int) -> Trial:
         """A trial that the listener has reached, or the next, which the page loads ahead."""
         with self.store.reading() as connection:
-            listener = _listener(connection, _LISTENER, token)
-            reached = position <= listener.done + 2
-            if not reached or not (found := _trials(connection, listener, position, position)):
-                raise UnknownSessionError
+            listener, found = _find(connection, _ONE, token, position)
+        if not found or position > listener.done + 2:
+            raise UnknownSessionError
         return found[0]
 
     def answer(
@@ -83,9 +89,8 @@ class Sessions:
     ) -> None:
         """Store an answer, once. When this returns it is on disk."""
         with self.store.writing() as connection:
-            listener = _listener(connection, _LISTENER_LOCKED, token)
-            reached = 0 < position <= listener.done + (listener.state == "active")
-            if not reached or not (found := _trials(connection, listener, position, position)):
+            listener, found = _find(connection, _ONE_LOCKED, token, position)
+            if not found or position > listener.done + (listener.state == "active"):
                 raise InvalidResponseError(f"Trial {position} is not the one to answer now.")
             accepted = found[0].form.accept(response)
             key = {"listener": listener.number, "position": position}
@@ -108,7 +113,7 @@ class Sessions:
     def withdraw(self, token: str) -> None:
         """Erase all that the listener gave. Their participant id stays, so they can be paid."""
         with self.store.writing() as connection:
-            listener = _listener(connection, _LISTENER_LOCKED, token)
+            listener, _ = _find(connection, _ONE_LOCKED, token)
             for table in (tables.answers, tables.trials):
                 connection.execute(table.delete().filter_by(listener=listener.number))
             erased = {"state": "withdrawn", "done": 0, "questionnaire": {}, "parameters": {}}
@@ -121,33 +126,26 @@ class Sessions:
         own = answer_table(self.store, listener=number)
         if any(finding.excluded for finding in screen(own, self.scheduler.study.file.screening)):
             with self.store.writing() as connection:
-                _set_counted(connection, _listener(connection, _LISTENER_LOCKED, token), False)
+                _set_counted(connection, _find(connection, _ONE_LOCKED, token)[0], False)
 
 
-def _listener(connection: sa.Connection, query: sa.Select[Any], token: str) -> sa.Row[Any]:
-    # PostgreSQL would choke on a NUL.
-    if token.isprintable() and (listener := connection.execute(query, {"token": token}).first()):
-        return listener
-    raise UnknownSessionError
-
-
-def _trials(connection: sa.Connection, listener: sa.Row[Any], first: int, last: int) -> list[Trial]:
-    stored = connection.scalars(
-        _TRIALS, {"listener": listener.number, "first": first, "last": last}
-    )
-    return [Trial.model_validate_json(trial) for trial in stored]
+def _find(
+    connection: sa.Connection, query: sa.Select[Any], token: str, position: int = 0
+) -> tuple[sa.Row[Any], list[Trial]]:
+    # PostgreSQL would choke on a NUL, and either database on a huge number.
+    wanted = {"token": token, "position": position if 0 < position < 2**31 else 0}
+    rows = connection.execute(query, wanted).all() if token.isprintable() else []
+    if not rows:
+        raise UnknownSessionError
+    return rows[0], [Trial.model_validate_json(row.trial) for row in rows if row.trial]
 
 
 def _state_after(
     connection: sa.Connection, listener: sa.Row[Any], position: int, trial: Trial
 ) -> str:
     if trial.role == "headphones" and position == HEADPHONE_TRIALS:
-        given = sa.select(tables.answers.c.response).filter_by(listener=listener.number)
-        responses = connection.scalars(given.order_by(tables.answers.c.position)).all()
-        asked = _trials(connection, listener, 1, position)
-        right = sum(
-            one.expected == response for one, response in zip(asked, responses, strict=True)
-        )
+        given = connection.execute(ANSWERED_TRIALS.where(_trials.listener == listener.number))
+        right = sum(Trial.model_validate_json(one.trial).expected == one.response for one in given)
         if right < HEADPHONE_CHECKS[trial.protocol].needed:
             return "screened_out"
     return "finished" if position == listener.total else "active"
