@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from harness.running.export import answer_table
+from harness.running.export import answer_table, study_facts
 from harness.running.roster import roster
 from harness.running.sessions import Sessions
-from harness.tidy import StudyFacts
 
 _NEWEST_LISTENERS = 200
 _REST_PER_SECOND_OF_WORK = 10
@@ -22,6 +21,7 @@ class Grid:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,10 @@ class Monitor:
         from harness.analysis.scoring import score_table
 
         file = self.sessions.scheduler.study.file
-        results = score_table(answers, facts=StudyFacts(file.title), rules=file.screening)
+        facts = study_facts(self.sessions.store, file, self.sessions.version)
+        results = score_table(answers, facts=facts, rules=file.screening)
         first = (Tables(results, section).every()[0] for section in results.sections)
-        return [Grid(table.title, table.columns, table.rows) for table in first]
+        return [Grid(table.title, table.columns, table.rows, table.notes) for table in first]
 
     def _coverage(self, scored: pd.DataFrame) -> Iterator[Grid]:
         """Every cell of the design, so that the empty ones show."""
@@ -102,7 +103,7 @@ def _listeners(listeners: pd.DataFrame) -> Grid:
     rows = [
         [
             *(str(one[name]) for name in ("listener", "participant", "status")),
-            f"{one['answers']} of {one['trials']}",
+            f"{one['answers']}/{one['trials']}",
             *(str(one[name]) for name in ("minutes", "excluded", "flagged")),
         ]
         for one in listeners[::-1].head(_NEWEST_LISTENERS).to_dict("records")

@@ -1,18 +1,22 @@
-"""The entry point: finds the sub-commands and turns a user's mistake into exit status 2."""
+"""The entry point: gathers the sub-commands and turns a user's mistake into exit status 2."""
 
 import atexit
 import gc
 import io
 import logging
-import pkgutil
 import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from harness.cli import commands
 from synth.errors import EscuchaError
+
+_COMMANDS = (
+    *("demo", "init", "check", "render", "serve", "rehearse"),
+    *("export", "score", "plan", "backup", "archive"),
+    *("say", "transcribe", "resynth", "pitch", "voice", "simulator", "lexicon"),
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -35,12 +39,12 @@ def build() -> typer.Typer:
     ) -> None:
         """Blind listening tests, with a Spanish synthesizer inside."""
 
-    for module in pkgutil.iter_modules(commands.__path__):
-        command = import_module(f"{commands.__name__}.{module.name}").command
+    for name in _COMMANDS:
+        command = import_module(f"harness.cli.commands.{name}").command
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=module.name)
+            app.add_typer(command, name=name)
         else:
-            app.command(module.name)(command)
+            app.command(name)(command)
     return app
 
 

@@ -141,13 +141,17 @@ def _system_gains(
 def _make(
     orders: list[Order], recipes: list[Recipe], folder: StimulusFolder, jobs: int
 ) -> tuple[dict[Slot, Stimulus], int]:
-    pairs = {o.slot: (_source(o), recipe) for o, recipe in zip(orders, recipes, strict=True)}
-    known = {slot: folder.known_stimulus(*pair) for slot, pair in pairs.items()}
-    new = [slot for slot, stimulus in known.items() if stimulus is None]
+    sources = {_source(order).key: _source(order) for order in orders}
+    # Tests and items may share audio, which is then made once.
+    keys = [(_source(order).key, recipe) for order, recipe in zip(orders, recipes, strict=True)]
+    pairs = {(key, recipe): (sources[key], recipe) for key, recipe in keys}
+    known = {key: found for key, pair in pairs.items() if (found := folder.known_stimulus(*pair))}
+    new = {key: pair for key, pair in pairs.items() if key not in known}
     work = partial(_make_one, folder)
-    made = run_all(work, [pairs[slot] for slot in new], workers=jobs, description="Levelling")
+    made = run_all(work, list(new.values()), workers=jobs, description="Levelling")
     known |= dict(zip(new, made, strict=True))
-    return {slot: stimulus for slot, stimulus in known.items() if stimulus}, len(new)
+    stimuli = {order.slot: known[key] for order, key in zip(orders, keys, strict=True)}
+    return stimuli, sum(key in new for key in keys)
 
 
 def _make_one(folder: StimulusFolder, pair: tuple[Source, Recipe]) -> Stimulus:

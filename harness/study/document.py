@@ -58,7 +58,8 @@ class Document:
 def parse_document(path: Path, text: str) -> Document:
     document = Document(path)
     try:
-        stream = YAML(typ="base", pure=True).parse(text)
+        # Text copied from a web page is indented with no-break spaces.
+        stream = YAML(typ="base", pure=True).parse(text.replace("\N{NO-BREAK SPACE}", " "))
         builder = _Builder(document, stream)
         for event in stream:
             if isinstance(event, events.NodeEvent):

@@ -24,11 +24,13 @@ from tests.studies import Listener, edit_study, make_study, one_test, send, serv
 from tests.webtest.conftest import free_port
 
 KILLS = 100
-# Each server is forked from one that has done its imports, so that a hundred take seconds.
+# Each server is forked from one that has warmed up, so that a hundred take seconds.
 RESTARTER = """\
 import os, sys
 import harness.cli.serving
-from harness.cli.main import main
+from harness.cli.main import build, main
+from webtest.wsgi import create_app
+build(), create_app(sys.argv[2]).test_client().post('/api/sessions', json={'consent': True})
 for _ in sys.stdin:
     if not (child := os.fork()):
         print("pid", os.getpid(), flush=True)

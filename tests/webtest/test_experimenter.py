@@ -47,7 +47,7 @@ def test_the_overview_follows_listeners_as_they_come(site):
     text = " ".join(re.sub("<[^>]+>", " ", site.client.get(f"{site.home}live").text).split())
     assert "Started 2 Finished 1 Excluded 0 Withdrawn 0 Scored answers 4" in text
     assert "Domain alfasys bravosys d0 1 1 d1 1 1" in text
-    assert "4.00" in text and "L002 unfinished 1 of 5" in text and "&lt;i&gt;p" in text
+    assert "4.00" in text and "L002 unfinished 1/5" in text and "&lt;i&gt;p" in text
     assert len(rows_of(site.client.get(f"{site.home}answers.csv").text)) == 6
     assert [
         row["pay"] for row in rows_of(site.client.get(f"{site.home}participants.csv").text)

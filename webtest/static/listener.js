@@ -112,6 +112,12 @@ async function run() {
   }
 }
 
+// The browser's own complaint about an empty field would be in the browser's language.
+document.addEventListener("invalid", ({ target }) => target.setCustomValidity(say("required")), true);
+document.addEventListener("input", ({ target }) => {
+  for (const field of target.form?.elements ?? []) field.setCustomValidity("");
+});
+
 byId("withdraw").addEventListener("click", () => {
   byId("confirm").returnValue = "";
   byId("confirm").showModal();

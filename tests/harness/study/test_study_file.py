@@ -79,6 +79,7 @@ def test_a_mistake_is_named_with_its_line_and_remedy(tmp_path, old, new, line, s
     [
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
+        lambda text: text.replace(" ", "\xa0").encode(),
         lambda text: text.encode("cp1252"),
         lambda text: unicodedata.normalize("NFD", f"---\n{text}").encode(),
     ],
@@ -202,7 +203,7 @@ def test_an_empty_text_is_refused_before_anything_is_rendered(tmp_path):
 
 
 def test_init_writes_each_template_and_overwrites_nothing(tmp_path, escucha):
-    assert template_names() == ["actor", "demo", "folders", "hoyos", "mushra"]
+    assert template_names() == ["actor", "demo", "folders", "hoyos", "mbrola", "mushra"]
     escucha("init", tmp_path)
     assert (tmp_path / "study.yaml").read_text("utf-8") == template_files("demo")["study.yaml"]
     assert "exists already" in escucha("init", tmp_path, "--template", "hoyos", status=2).stderr
