@@ -118,7 +118,7 @@ def _our_stress(text: str) -> int:
 
 def _espeak_stress(ipa: str) -> int:
     tail = ipa.rpartition("ˈ")[2].replace("ˌ", "")
-    return len(re.findall("[aeɛoɔ][ɪʊ]?|[iu]", tail))
+    return len(re.findall("[iu]?[aeɛoɔ][iuɪʊ]?|[iu]", tail))
 
 
 def _espeak_marks(lines: Sequence[str]) -> list[list[str]]:

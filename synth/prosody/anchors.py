@@ -13,8 +13,6 @@ from synth.text.sentence import IntonationGroup
 Anchor: TypeAlias = Literal["start", "onset", "stress", "post", "end"]
 Place: TypeAlias = Literal["initial", "interior", "final", "alone"]
 
-_CARRY_PITCH = ("vowel", "glide", "nasal", "lateral")
-
 
 @dataclass(frozen=True, slots=True)
 class Anchors:
@@ -65,7 +63,7 @@ def _around(
         positions["post"] = syllables[1].nucleus + (0.3 if last and len(syllables) == 2 else 0.5)
     if last:
         rhyme = range(closing.nucleus, closing.end)
-        voiced = [at for at in rhyme if PHONES[phones[at]].manner in _CARRY_PITCH]
+        voiced = [at for at in rhyme if PHONES[phones[at]].voiced]
         # Voicing dies away before the last phone does.
         positions["end"] = voiced[-1] + 0.5 if len(voiced) > 1 else closing.nucleus + 0.85
     return positions

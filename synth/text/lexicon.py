@@ -46,8 +46,9 @@ def _loan(word: str) -> str:
     loans = mapping("loans")
     if word in loans:
         return loans[word]
-    if word.endswith("s") and (singular := loans.get(word[:-1])):
-        return singular if singular.endswith("s") else singular + "s"
+    singular = loans.get(word[:-1], "") if word.endswith("s") else ""
+    if singular and not singular.endswith("s"):
+        return singular + "s"
     respelt, changes = _stems().subn(lambda stem: mapping("stems")[stem[0]], word)
     if changes:
         return respelt

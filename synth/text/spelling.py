@@ -15,7 +15,7 @@ _STRESS_BEFORE_LAST = re.compile(r"(?:[aeiouü]h?[ns]?|[^aeiou]y)$")
 # Spanish cannot start a word with s and a consonant: stop is said estop.
 _BEFORE_IMPURE_S = re.compile("s(?!c?h|c[eiéí])[bcdfgklmnpqrtv].*[aeiouy]")
 # Letters that open one syllable in speech and are divided in writing: an-helo, as-censor.
-_DIVIDED = re.compile(r"[bdlnrsxz]h|([bdfgkmpst])\1|[sx]c[eiéí]|tch|ck")
+_DIVIDED = re.compile(r"[bdlnrsxz]h|([bdfgkmpst])\1|[sx]c[eiéí]|sz|tch|ck")
 _ADVERB = "mente"
 
 

@@ -28,7 +28,7 @@ def test_words(case):
 def test_no_loan_hides_a_spanish_word():
     forms = [form for loan in mapping("loans") for form in (loan, loan + "s")]
     assert [f for f in forms if any(a.certain for a in load_language("spa").analyse(f))] == []
-    assert ipa("eximen") == "ek.ˈsi.men"
+    assert ipa("eximen, bruces") == "ek.ˈsi.men ˈbɾu.ses"
     assert ipa("lee, drones, georgiano") == "ˈle.e ˈdɾo.nes xe.oɾ.ˈxja.no"
 
 
