@@ -1,0 +1,57 @@
+"""What any release has stored opens in this one. The samples here are never edited or removed.
+
+`study-1` holds a study file, a manifest, an archive and a store of format 1. The answers in them
+were sent by a script. `voice-1.zip` is a voice of format 1, built from an artificial speaker.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from harness.running.archive import unpack_archive
+from harness.running.export import answer_table, study_answers
+from harness.stimuli.rendering import render
+from harness.study.loading import load_study
+from synth import speak
+from tests.studies import Site, rows_of
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def study(tmp_path):
+    return shutil.copytree(HERE / "study-1", tmp_path / "study")
+
+
+def test_a_store_of_format_1_gives_the_answers_that_it_gave_then(study):
+    table = study_answers(study).table.fillna("")
+    stored = json.loads((study / "expected.json").read_text("utf-8"))
+    assert len(stored) > 40 and table[list(stored[0])].to_dict("records") == stored
+
+
+def test_a_study_of_format_1_keeps_its_stimuli_and_its_listener_resumes(study):
+    before = rows_of((study / "stimuli" / "manifest.csv").read_text("utf-8"))
+    assert render(load_study(study)).made == 0
+    after = rows_of((study / "stimuli" / "manifest.csv").read_text("utf-8"))
+    assert [{name: row[name] for name in before[0]} for row in after] == before
+
+    site = Site(study)
+    resumed = site.listener("?PROLIFIC_PID=half-way", listener_type="expert")
+    assert (resumed.status, resumed.next()["trial"]) == (200, 6)
+    assert site.client.get(resumed.next()["audio"][0]).status_code == 200
+    resumed.take()
+    assert set(answer_table(site.store)["finished"]) == {1}
+
+
+def test_an_archive_of_format_1_opens(tmp_path):
+    table, about = unpack_archive(HERE / "study-1" / "archive.zip", tmp_path)
+    assert (about.facts.title, about.rules.hasty) == ("Formato 1", "flag")
+    assert {row["listener"] for row in rows_of(table.read_text("utf-8"))} == {"L001", "L002"}
+
+
+def test_a_voice_of_format_1_speaks(tmp_path):
+    shutil.unpack_archive(HERE / "voice-1.zip", tmp_path)
+    audio = speak("¿La mesa es roja?", voice=str(tmp_path))
+    assert audio.rate == 8000 and 0.5 < audio.seconds < 3 and audio.samples.std() > 0.005
