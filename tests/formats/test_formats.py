@@ -26,7 +26,7 @@ def study(tmp_path):
 
 
 def test_a_store_of_format_1_gives_the_answers_that_it_gave_then(study):
-    table = study_answers(study).table.fillna("")
+    table = study_answers(study).table.astype(object).fillna("")
     stored = json.loads((study / "expected.json").read_text("utf-8"))
     assert len(stored) > 40 and table[list(stored[0])].to_dict("records") == stored
 
