@@ -27,7 +27,10 @@ The simulated power is the share of {STUDIES:,} studies, made as for
 [the calibration](scoring-calibration.md), in which `score` tells the first two systems apart after
 Holm's correction. No person listened. For ratings, `plan` is told the true standard deviations. For
 right or wrong it takes them from a simulated pilot of 300 listeners and 200 items. The target is a
-gap of at most 5 points; chance alone moves the simulated figure by up to 1.5."""
+gap of at most 5 points; chance alone moves the simulated figure by up to 1.5.
+
+The target is missed near 100% right, on the safe side. `plan` takes the scores for normal, whereas
+rare errors that cluster in a few listeners and items are strongly skewed."""
 
 
 def predicted(case: Simulation) -> float:

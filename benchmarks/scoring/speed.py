@@ -1,5 +1,6 @@
 """The time and memory of `score --json`: `python -m benchmarks.scoring.speed`."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -68,7 +69,8 @@ def main() -> None:
             rows.append([*size, "export" if export else "plain", *costs])
     header = ["Answers", "Systems", "Listeners × items", "File", "Time", "Processor", "Memory"]
     command = "python -m benchmarks.scoring.speed"
-    write_page("scoring-speed", "The speed of scoring", command, table(header, rows), _METHOD)
+    load = f"The machine's load average was {os.getloadavg()[0]:.0f}."
+    write_page("scoring-speed", "The speed of scoring", command, table(header, rows), _METHOD, load)
 
 
 if __name__ == "__main__":

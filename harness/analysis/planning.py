@@ -6,16 +6,18 @@ from dataclasses import dataclass, fields
 from math import comb, sqrt
 from typing import Literal, Self
 
-from scipy.special import stdtrit
-from scipy.stats import nct
+import numpy as np
+from scipy.special import chdtri, ndtr, stdtrit
 
 from harness.analysis.report.phrases import heading, listed
 from harness.analysis.results import Results
+from synth.arrays import Floats
 from synth.errors import EscuchaError
 
 MOST = 100_000
 """As many listeners or items as makes no difference from infinitely many."""
 _FEWEST = 3
+_QUANTILES = 32
 
 Design = Literal["within", "crossed", "between"]
 
@@ -52,6 +54,17 @@ class Spreads:
 
 
 @dataclass(frozen=True)
+class _Stratum:
+    variance: float
+    df: float
+
+    def estimates(self) -> Floats:
+        """Equally likely estimates of the variance."""
+        quantiles = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+        return self.variance * chdtri(self.df, quantiles) / self.df
+
+
+@dataclass(frozen=True)
 class Plan:
     difference: float
     spreads: Spreads = Spreads()
@@ -62,10 +75,22 @@ class Plan:
 
     def power(self, listeners: int, items: int) -> float:
         """The chance that `score` declares the pair different, at Holm's strictest step."""
-        variance, df = self._error(listeners, items)
-        critical = float(stdtrit(df, 1 - self.alpha / comb(self.systems, 2) / 2))
-        shift = min(abs(self.difference) / sqrt(variance), 10 * critical)
-        return float(nct.sf(critical, df, shift) + nct.sf(critical, df, -shift))
+        by_listener, by_item, noise = self._strata(listeners, items)
+        # The test sees estimates of the two strata, and lets neither fall below the noise.
+        first, second = (np.maximum(s.estimates(), noise.variance) for s in (by_listener, by_item))
+        seen = first[:, None] + second - noise.variance
+        df = seen**2 / (
+            first[:, None] ** 2 / by_listener.df
+            + second**2 / by_item.df
+            + noise.variance**2 / noise.df
+        )
+        level = self.alpha / comb(self.systems, 2)
+        needed = stdtrit(np.maximum(df, 1), 1 - level / 2) * np.sqrt(seen)
+        spread = sqrt(by_listener.variance + by_item.variance - noise.variance)
+        tails = ndtr((self.difference - needed) / spread) + ndtr(
+            (-self.difference - needed) / spread
+        )
+        return float(tails.mean())
 
     def listeners_needed(self, items: int) -> int | None:
         """A multiple of the systems, so that they can rotate. None if no number is enough."""
@@ -81,19 +106,20 @@ class Plan:
         place = bisect_left(sizes, True, key=lambda size: power(size) >= self.target)
         return sizes[place] if place < len(sizes) else None
 
-    def _error(self, listeners: int, items: int) -> tuple[float, float]:
-        """The variance of the difference, and Satterthwaite's degrees of freedom."""
+    def _strata(self, listeners: int, items: int) -> tuple[_Stratum, _Stratum, _Stratum]:
+        """The difference's variance as listeners show it, as items do, and the noise in both."""
         sd, others = self.spreads, self.systems - 1
         answers = listeners * items / (1 if self.design == "crossed" else self.systems)
-        noise = sd.noise**2 / answers
-        by_item, item_df = sd.item_taste**2 / items + noise, (items - 1) * others
-        by_listener, listener_df = (
-            sd.listener_taste**2 / listeners + noise,
-            (listeners - 1) * others,
+        noise = 2 * sd.noise**2 / answers
+        by_item = _Stratum(2 * sd.item_taste**2 / items + noise, (items - 1) * others)
+        by_listener = _Stratum(
+            2 * sd.listener_taste**2 / listeners + noise, (listeners - 1) * others
         )
         if self.design == "between":
-            by_listener = (sd.listener**2 + sd.listener_taste**2) * self.systems / listeners + noise
-            listener_df = max(listeners - self.systems, 1)
-        variance = by_listener + by_item - noise
-        df = variance**2 / (by_listener**2 / listener_df + by_item**2 / item_df)
-        return 2 * variance, max(df, min(listener_df, item_df))
+            own = 2 * (sd.listener**2 + sd.listener_taste**2) * self.systems / listeners
+            by_listener = _Stratum(own + noise, max(listeners - self.systems, 1))
+        return (
+            by_listener,
+            by_item,
+            _Stratum(noise, max(self.systems * (answers - listeners - items), 1)),
+        )

@@ -12,7 +12,9 @@ from harness.analysis.report.advice import plan_record, plan_text
 
 def test_with_no_item_effects_the_plan_is_that_of_a_t_test():
     paired = Plan(0.3, Spreads(1, 0, 0.5, 0, 1e-4), "crossed")
-    assert paired.power(25, 50) == pytest.approx(TTestPower().power(0.3 / 0.5**0.5, 25, 0.05))
+    assert paired.power(25, 50) == pytest.approx(
+        TTestPower().power(0.3 / 0.5**0.5, 25, 0.05), abs=0.002
+    )
     groups = Plan(0.5, Spreads(1, 0, 0, 0, 1e-4), "between")
     assert groups.listeners_needed(50) == 2 * np.ceil(
         TTestIndPower().solve_power(0.5, None, 0.05, 0.8)
@@ -20,8 +22,8 @@ def test_with_no_item_effects_the_plan_is_that_of_a_t_test():
 
 
 def test_the_predicted_power_is_the_simulated_one():
-    case = Simulation("unrounded ratings", "within", 30, 20, (3, 3.33))
-    assert power.predicted(case) == pytest.approx(power.simulated(case, 150), abs=0.08)
+    case = Simulation("unrounded ratings", "within", 10, 8, (3, 3.4))
+    assert power.predicted(case) == pytest.approx(power.simulated(case, 250), abs=0.05)
 
 
 def test_too_few_items_cannot_be_made_up_for_by_listeners():
