@@ -2,7 +2,7 @@
 
 from synth.morphology.agreement import noun_agreement
 from synth.morphology.language import Language
-from synth.morphology.reader import load_language
+from synth.morphology.loading import load_language
 from synth.morphology.tags import Analysis
 
 __all__ = ["Analysis", "Language", "load_language", "noun_agreement"]

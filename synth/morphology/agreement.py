@@ -1,6 +1,6 @@
 """The gender and number with which a Spanish word agrees."""
 
-from synth.morphology.reader import load_language
+from synth.morphology.loading import load_language
 from synth.morphology.tags import Analysis
 
 

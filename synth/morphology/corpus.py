@@ -15,11 +15,15 @@ from synth.morphology.streams import text_blocks
 _ADDRESS = re.compile(r"(?:https?://|www\.|@)\S+")
 WORD = re.compile(r"[\w\u0300-\u036f]+")
 _WITHIN_SENTENCE = re.compile(r"(?<=[\w,;] )[\w\u0300-\u036f]+")
-_COUNT = r"(?P<count>\d{1,3}(?:[,.' \xa0\u202f]\d{3}){1,5}|\d{1,18})(?:[.,]0{1,2})?"
+_COUNT = (
+    r"(?:(?P<whole>\d{1,3}(?:[,.' \xa0\u202f]\d{3}){1,5}|\d{1,18})(?:[.,]0{1,2})?"
+    r"|(?P<scientific>\d(?:\.\d{1,15})?[eE]\+?[01]?\d))"
+)
 _ROWS = (
-    re.compile(rf"(?P<form>[^\t;,|]{{1,200}}?|[^\t]{{1,200}}(?=\t))[\t;,| ]+{_COUNT}"),
+    re.compile(rf"(?P<form>[^\t;,|]{{1,200}}?|[^\t]{{1,200}}(?=\t))[\t;,| ]+{_COUNT}(?:\t.*)?"),
     re.compile(rf"{_COUNT}[\t;,| ]+(?P<form>[^\t]{{1,200}})"),
 )
+_HEADER = re.compile(r"[\t;,|] *(count|freq\w*|frec\w*|n)\b", re.IGNORECASE)
 _TITLE_LINES = 10
 
 
@@ -41,16 +45,28 @@ def read_counts(path: Path, language: Language) -> Counter[str]:
     """The counts in a list with a form and a whole number on each line, in either order."""
     written: Counter[str] = Counter()
     lines = chain.from_iterable(map(str.splitlines, text_blocks(path, language.spelling)))
+    begun = False
     for number, line in enumerate(lines, 1):
         row = line.replace('"', "").strip("\t;,| \xa0")
         if match := _ROWS[0].fullmatch(row) or _ROWS[1].fullmatch(row):
-            written[match["form"].strip()] += int("".join(filter(str.isdigit, match["count"])))
-        elif row and not row.isdigit() and (written or number > _TITLE_LINES):
+            written[match["form"].strip()] += _count(match)
+        elif row and not row.isdigit() and (begun or number > _TITLE_LINES):
             raise EscuchaError(
                 f"{path}, line {number}: '{row[:40]}' is not a form and a whole number. "
                 "Put it right, or give raw text without --counts."
             )
+        begun = begun or bool(match or _HEADER.search(row))
+    if not written:
+        raise EscuchaError(
+            f"There are no words with counts in {path}. Give raw text without --counts."
+        )
     return _checked(+written, language, str(path))
+
+
+def _count(row: re.Match[str]) -> int:
+    if row["scientific"]:  # as R writes 100000
+        return round(float(row["scientific"]))
+    return int("".join(filter(str.isdigit, row["whole"])))
 
 
 def _names(written: Counter[str], capitalised: Counter[str]) -> list[str]:

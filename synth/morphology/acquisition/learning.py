@@ -8,7 +8,7 @@ import numpy as np
 from synth.arrays import Floats, Indices
 from synth.morphology.acquisition.candidates import Candidates, propose
 from synth.morphology.acquisition.frequencies import rarities
-from synth.morphology.acquisition.model import chances
+from synth.morphology.acquisition.model import LARGE_VOCABULARY, chances
 from synth.morphology.acquisition.stripping import LISTED
 from synth.morphology.language import Language
 from synth.morphology.lexicon import OPEN_CLASSES, Entry
@@ -46,7 +46,8 @@ def learn(
     if candidates.lemmas:
         frequency = np.array([counts[form] for form in forms], float)
         chance = chances(candidates, forms, frequency, entry)
-        trust = _trust(candidates, rarities(frequency), _slips(language.spelling, forms))
+        rarity = rarities(frequency) * min(1, len(forms) / LARGE_VOCABULARY)
+        trust = _trust(candidates, rarity, _slips(language.spelling, forms))
         found = _best_paradigms(candidates, forms, chance, trust)
     for each in approved:
         attested = _attested(language, each, counts)

@@ -17,8 +17,9 @@ from synth.progress import track
 _CONTESTS = (0, 1, 1, 2)
 """By round. The first only finds the shapes; the last repeats its contest to settle."""
 _WORTH_KEEPING = -2.0
-_NEW_STEM = 5.0
-"""Minus the log chance that a given stem has a stray form: what each further form is worth."""
+LARGE_VOCABULARY = 250_000
+"""Beyond about this many forms, what a corpus adds is mostly names, slips and coinages."""
+_LEAST_SURPRISE = 5.0
 _LOG_ODDS_IF_LISTED = 30.0
 
 
@@ -46,11 +47,16 @@ def chances(candidates: Candidates, forms: Sequence[str], counts: Floats, entry:
     return chance
 
 
+def _surprise(vocabulary: int) -> float:
+    """Minus the log chance that a given stem has a stray form: what each further form is worth."""
+    return _LEAST_SURPRISE + float(np.clip(np.log(LARGE_VOCABULARY / vocabulary), 0, 5))
+
+
 def _stray_claims(forms: Sequence[str], bins: Indices) -> Floats:
     """Short strings are words by chance more often than long ones."""
     lengths = np.fromiter(map(len, forms), int, len(forms))
     of_count = np.bincount(bins)[bins] / len(bins)
-    return np.asarray(of_count * np.exp(-_NEW_STEM * np.minimum(1, lengths / 6)))
+    return np.asarray(of_count * np.exp(-_surprise(len(forms)) * np.minimum(1, lengths / 6)))
 
 
 def _graph(candidates: Candidates, layout: Layout, bins: Indices, alive: Flags) -> Graph:
@@ -74,7 +80,7 @@ def _graph(candidates: Candidates, layout: Layout, bins: Indices, alive: Flags) 
 
 def _state(graph: Graph, log_prior: Floats, stray: Floats) -> State:
     return State(
-        log_prior=log_prior - _NEW_STEM,
+        log_prior=log_prior - _surprise(len(stray)),
         accepted=np.zeros(len(log_prior), bool),
         level=np.zeros(len(log_prior), np.int64),
         claim=np.zeros(len(graph.form)),

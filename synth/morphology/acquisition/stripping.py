@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from synth.arrays import Indices
-from synth.morphology.endings import Rewrite
+from synth.morphology.endings import Alternation, Rewrite
 from synth.morphology.language import Language
 from synth.morphology.rules import Paradigm, Rule, Table
 
 Words: TypeAlias = NDArray[np.object_]
+_Change: TypeAlias = tuple[Table | None, str, str, tuple[Alternation, ...]]
 LISTED = -1
 
 
@@ -31,6 +32,10 @@ class _Links(NamedTuple):
     cell: Indices
 
 
+def _change(rule: Rule) -> _Change:
+    return rule.table, rule.rewrite.form_ending, rule.rewrite.lemma_ending, rule.alternations
+
+
 def _hashes(words: Sequence[str] | Words) -> Indices:
     return np.fromiter(map(hash, words), np.int64, len(words))
 
@@ -43,7 +48,9 @@ class Stripper:
         every = np.arange(len(forms), dtype=np.int32)
         links = _Links(np.array(forms, object), _hashes(forms), every, every, 0 * every)
         self.done: dict[Table | None, _Stems] = {None: _Stems(links)}
-        self.uses = Counter(rule.table for table in language.tables for rule in table.rules)
+        self.undone: dict[_Change, _Links] = {}
+        self.changes = Counter(_change(rule) for table in language.tables for rule in table.rules)
+        self.uses = Counter(change[0] for change in self.changes)
 
     def lemmas_of(self, paradigm: Paradigm) -> tuple[Words, Indices, Indices, Indices, Indices]:
         """The paradigm's lemmas, their fit and number of links, and the links' forms and cells."""
@@ -67,7 +74,7 @@ class Stripper:
     def _through(self, table: Table) -> _Links:
         parts, words, cells_before = [], 0, 0
         for rule in table.rules:
-            links = self._take(rule.table).undo(rule)
+            links = self._undo(rule)
             parts.append(links._replace(word=links.word + words, cell=links.cell + cells_before))
             words += len(links.words)
             cells_before += len(rule.table.cells()) if rule.table else 1
@@ -76,6 +83,14 @@ class Stripper:
         places = np.empty(len(distinct), int)
         places[ids] = np.arange(len(ids))
         return _Links(sources[places], distinct, ids.astype(np.int32)[word], form, cell)
+
+    def _undo(self, rule: Rule) -> _Links:
+        """Many rules differ only in their tags, so a result is kept until its last use."""
+        change = _change(rule)
+        if change not in self.undone:
+            self.undone[change] = self._take(rule.table).undo(rule)
+        self.changes[change] -= 1
+        return self.undone[change] if self.changes[change] else self.undone.pop(change)
 
     def _take(self, table: Table | None) -> "_Stems":
         """What a table was found to take, which is forgotten after its last use."""

@@ -59,6 +59,7 @@ def test_a_headline_keeps_its_words(tmp_path):
         "form\tcount\nkuća\t1200\nkuće\t3\n",
         'My list\n\n"form";"count"\r\n"Kuća";"1.200"\r\nkuće;3.0;\r\n;;\r\n',
         "kuća 1000\nкућа 200\nkuće 3\n1984 7\nkući 0",
+        "kuća\t1.2e+03\tchecked\nkuće\t3\t\n",
         "   1200 kuća\n      3 kuće\n",
     ],
 )
@@ -69,7 +70,7 @@ def test_counts_are_read_in_the_usual_layouts(tmp_path, text):
 @pytest.mark.parametrize("row", ["casas\tmany", "casas\t-3", "casas\t0.5", "casas,2,5"])
 def test_a_bad_count_is_named_with_its_line(tmp_path, row):
     with pytest.raises(EscuchaError, match="line 2"):
-        counted(tmp_path, f"casa\t3\n{row}\n".encode(), "spa", read_counts)
+        counted(tmp_path, f"form\tcount\n{row}\ncasa\t3\n".encode(), "spa", read_counts)
 
 
 @pytest.mark.parametrize(
