@@ -1,0 +1,242 @@
+"""The installed simulator, in a real browser."""
+
+import subprocess
+from functools import partial
+
+import pytest
+import soundfile
+from playwright.sync_api import expect
+
+from synth.pho import read_pho_file
+from tests.browser.driving import PHONE, assert_accessible
+from tests.conftest import ESCUCHA
+
+VOWEL = 4  # The stressed one of the example's "mañana", which is chosen at the start.
+SPY = """
+window.played = [];
+const start = AudioBufferSourceNode.prototype.start;
+AudioBufferSourceNode.prototype.start = function (when, offset) {
+  const energy = this.buffer.getChannelData(0).reduce((sum, sample) => sum + sample ** 2, 0);
+  played.push({ seconds: this.buffer.duration, offset, energy });
+  start.call(this, when, offset);
+};
+"""
+
+
+@pytest.fixture(scope="module")
+def url():
+    command = [ESCUCHA, "simulator", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
+        try:
+            yield server.stdout.readline().split()[-1]
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def simulator(new_page, url):
+    def open_simulator(**options):
+        page = new_page(**{"viewport": {"width": 1280, "height": 1000}} | options)
+        page.add_init_script(SPY)
+        page.goto(url)
+        page.wait_for_selector("path.envelope")
+        return page
+
+    return open_simulator
+
+
+@pytest.fixture
+def page(simulator):
+    return simulator()
+
+
+def plays(page, action, *arguments):
+    """Do something, and return the sound that it starts."""
+    count = page.evaluate("played.length")
+    action(*arguments)
+    for _ in range(1000):
+        if sounds := page.evaluate("count => played.slice(count)", count):
+            return sounds[-1]
+        page.wait_for_timeout(30)
+    raise AssertionError("nothing was played")
+
+
+def centre(page, selector):
+    # In one step, since the shapes are replaced at every drawing.
+    box = page.evaluate(
+        """selector => new Promise(drawn => requestAnimationFrame(() =>
+        drawn(document.querySelector(selector).getBoundingClientRect().toJSON())))""",
+        selector,
+    )
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def drag(page, selector, dx, dy):
+    x, y = centre(page, selector)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + dx, y + dy, steps=3)
+    page.mouse.up()
+
+
+def enter(page, name, value):
+    field = page.locator(f"[name={name}]").first
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def download(page, button, folder):
+    with page.expect_download() as downloading:
+        page.get_by_role("button", name=button).click()
+    downloading.value.save_as(path := folder / downloading.value.suggested_filename)
+    return path
+
+
+def saved(page, folder):
+    return read_pho_file(download(page, "Save .pho", folder))
+
+
+def load(page, text, name="mine.pho"):
+    page.set_input_files("#file", {"name": name, "mimeType": "text/plain", "buffer": text.encode()})
+
+
+def test_each_drag_is_one_edit_that_is_heard_and_can_be_undone(page, tmp_path):
+    first = saved(page, tmp_path)
+    plain = plays(page, page.click, "#play")
+    longer = plays(page, drag, page, f"[data-drag=duration][data-index='{VOWEL}']", 60, 0)
+    louder = plays(page, drag, page, f"[data-drag=gain][data-index='{VOWEL}']", 0, -14)
+    plays(page, drag, page, f"[data-drag=point][data-index='{VOWEL}']", 0, -20)
+    edited = saved(page, tmp_path)
+    old, new = first.phones[VOWEL], edited.phones[VOWEL]
+    assert [at for at, phone in enumerate(first.phones) if phone != edited.phones[at]] == [VOWEL]
+    assert new.duration_ms > old.duration_ms + 50
+    assert longer["seconds"] == pytest.approx(edited.seconds, abs=0.002)
+    assert (new.gain_db, louder["energy"] > longer["energy"]) == (6, True)
+    assert new.f0[0][0] == old.f0[0][0]
+    assert new.f0[0][1] > 1.15 * old.f0[0][1]
+
+    for _ in range(3):
+        undone = plays(page, page.keyboard.press, "Control+z")
+    assert (undone, saved(page, tmp_path)) == (plain, first)
+    expect(page.locator("#undo")).to_be_disabled()
+    for _ in range(3):
+        page.click("#redo")
+    page.reload()
+    assert saved(page, tmp_path) == edited
+
+
+def test_a_point_is_added_dragged_into_another_phone_and_deleted(page, tmp_path):
+    plays(page, load, page, "m 200\na 200\nl 200\n")
+    plays(page, drag, page, "[data-drag=newPoint]", 0, 0)
+    [(percent, hz)] = saved(page, tmp_path).phones[1].f0
+    assert percent == pytest.approx(50, abs=1)
+    plays(page, drag, page, "[data-drag=point]", 300, 20)
+    moved = saved(page, tmp_path)
+    assert [len(phone.f0) for phone in moved.phones] == [0, 0, 1]
+    assert moved.phones[2].f0[0][1] < hz
+    plays(page, page.keyboard.press, "Delete")
+    assert saved(page, tmp_path).contour() == ([], [])
+
+
+def test_a_finger_drags_too(simulator):
+    page = simulator(**PHONE)
+    page.locator("#guide").scroll_into_view_if_needed()
+    touch = partial(page.context.new_cdp_session(page).send, "Input.dispatchTouchEvent")
+    x, y = centre(page, f"[data-drag=gain][data-index='{VOWEL}']")
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 3]):
+        touch({"type": kind, "touchPoints": [{"x": x, "y": y - 9 * step}]})
+    plays(page, touch, {"type": "touchEnd", "touchPoints": []})
+    expect(page.locator("[name=gain_db]")).to_have_value("12")
+
+
+def test_all_can_be_typed(page, tmp_path):
+    plays(page, enter, page, "text", "¿Sí?")
+    page.locator("#stage").press("ArrowLeft")
+    expect(page.locator("#phone option:checked")).to_have_text("2. [s] in sí")
+    for name, value in (("duration_ms", 250), ("gain_db", -4.5)):
+        plays(page, enter, page, name, value)
+    while page.locator("[name=remove]").count():
+        page.locator("[name=remove]").first.press("Enter")
+    page.locator("[name=add]").press("Enter")
+    expect(page.locator("[name=hz]")).to_be_focused()
+    page.keyboard.type("180\n")
+    enter(page, "position", 20)
+    phone = saved(page, tmp_path).phones[1]
+    assert (phone.duration_ms, phone.gain_db, phone.f0) == (250, -4.5, ((20, 180),))
+
+
+def test_a_number_left_half_typed_goes_to_its_own_phone(page, tmp_path):
+    page.locator("[name=duration_ms]").fill("123")
+    drag(page, "[data-drag=phone][data-index='1']", 0, 0)
+    lengths = [phone.duration_ms for phone in saved(page, tmp_path).phones]
+    assert [index for index, ms in enumerate(lengths) if ms == 123] == [VOWEL]
+
+
+def test_switching_keeps_the_place_and_the_download_is_what_is_heard(page, tmp_path, escucha):
+    page.check("#loop")
+    one = plays(page, page.locator("#stage").press, "Space")
+    playhead = page.locator("#playhead")
+    expect(playhead).not_to_have_attribute("style", playhead.get_attribute("style"))
+    other = plays(page, page.keyboard.press, "b")
+    assert other["offset"] > one["offset"] == 0
+    assert other["energy"] != one["energy"]
+    plays(page, page.get_by_label("Method B").select_option, "ideal-lpc")
+    plays(page, page.locator("#method [name=pulses]").select_option, "double")
+    assert plays(page, page.keyboard.press, "a")["energy"] == one["energy"]
+    plays(page, page.get_by_label("Hear B").click)
+    wav = download(page, "Download WAV", tmp_path)
+    options = ("--method", "ideal-lpc", "--option", "pulses=double")
+    escucha("say", page.input_value("[name=text]"), *options, "-o", tmp_path / "said.wav")
+    assert wav.name == "mañana-vamos-a-la-ideal-lpc.wav"
+    assert (soundfile.read(wav)[0] == soundfile.read(tmp_path / "said.wav")[0]).all()
+
+
+def test_units_can_be_selected_again_for_the_edited_phones(page, tmp_path):
+    plays(page, page.get_by_label("Method A").select_option, "splice")
+    plays(page, enter, page, "hz", 90)
+    kept = plays(page, enter, page, "duration_ms", 400)
+    edited = saved(page, tmp_path)
+    assert plays(page, page.click, "#reselect")["energy"] != kept["energy"]
+    assert saved(page, tmp_path) == edited
+
+
+def test_the_frame_follows_the_pointer_the_time_and_the_order(page):
+    envelope = page.locator("path.envelope")
+    for action in (
+        lambda: drag(page, "[data-drag=frame]", 40, 0),
+        lambda: enter(page, "time", 100),
+        lambda: enter(page, "order", 4),
+    ):
+        before = envelope.get_attribute("d")
+        action()
+        expect(envelope).not_to_have_attribute("d", before)
+    expect(page.locator("#phone option:checked")).to_have_text("2. [m] in mañana")
+
+
+def test_mistakes_are_explained_and_lose_nothing(page, tmp_path):
+    first, notice = saved(page, tmp_path), page.locator("#notice")
+    for action, message in (
+        (lambda: enter(page, "duration_ms", -5), "Duration must be a number from 1 to 60000 ms"),
+        (lambda: enter(page, "duration_ms", 60000), "60 s at most"),
+        (lambda: enter(page, "hz", ""), "from 10 to 2000 Hz"),
+        (lambda: enter(page, "join_periods", 1.5), "a whole number from 0 to 10"),
+        (lambda: enter(page, "text", "la " * 200), "400 characters"),
+        (lambda: load(page, "a 80\n<b>x</b> 80"), "line 2: There is no phone '<b>x</b>'"),
+        (lambda: load(page, "a 80\n" * 60_000), "mine.pho is over 256 kB"),
+    ):
+        action()
+        expect(notice).to_contain_text(message)
+    assert saved(page, tmp_path) == first
+
+    page.route("**/api/**", lambda route: route.abort())
+    enter(page, "duration_ms", 200)
+    expect(notice).to_contain_text("does not answer")
+    page.unroute("**/api/**")
+    plays(page, page.click, "#play")
+    expect(notice).to_be_hidden()
+    assert saved(page, tmp_path).phones[VOWEL].duration_ms == 200
+
+
+@pytest.mark.parametrize("options", [{"color_scheme": "dark"}, PHONE], ids=["dark", "phone"])
+def test_it_is_accessible(simulator, options):
+    assert_accessible(simulator(**options))
