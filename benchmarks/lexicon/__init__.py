@@ -1,0 +1,1 @@
+"""Lexicon acquisition against the reference lexicons: `python -m benchmarks.lexicon`."""

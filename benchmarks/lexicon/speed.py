@@ -1,0 +1,33 @@
+"""Writes results/lexicon-speed.md."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.lexicon import runs
+from benchmarks.page import table, write_page
+
+
+def main(folder: Path, codes: Sequence[str]) -> None:
+    runs.cost_of_text(folder, 1)  # compiles the inner loops
+    costs = {f"{runs.VOCABULARY:,} forms, {c}": runs.cost_of_vocabulary(folder, c) for c in codes}
+    costs |= {f"0.26 MB of text × {n}": runs.cost_of_text(folder, n) for n in (10, 200)}
+    rows = [
+        [name, f"{cost.wall_s:.0f}", f"{cost.processor_s:.0f}", f"{cost.peak_mb:.0f}"]
+        for name, cost in costs.items()
+    ]
+    write_page(
+        "lexicon-speed",
+        "Lexicon acquisition: time and memory",
+        "python -m benchmarks.lexicon.speed",
+        "The whole of `lexicon acquire`, once its inner loops have been compiled. The repeated "
+        "text has the same vocabulary at any length. "
+        f"The machine's load average was {os.getloadavg()[0]:.0f}.",
+        table(["Corpus", "Wall s", "Processor s", "Peak MB"], rows),
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch), ("hbs", "rus", "spa"))
