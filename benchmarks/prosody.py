@@ -35,9 +35,9 @@ has no figure here."""
 _ENDINGS = f"""\
 The sentences are those of `everyday.tsv`, said by `allison`, and by espeak-ng as `es-419`. Praat
 measures F0 on the audio. A sentence ends in a rise when the median of its last 50 ms of voicing
-lies {RISE_ST:g} semitones or more above that of the 250 ms of voicing before. Every yes/no question is
-planned with a rise; those that miss end in some 40 ms at a low pitch, either voicing left in the
-unit of a final s, or an octave drop where a unit is shifted furthest."""
+lies {RISE_ST:g} semitones or more above that of the 250 ms of voicing before. Every yes/no
+question is planned with a rise; those that miss end in some 40 ms at a low pitch, either voicing
+left in the unit of a final s, or an octave drop where a unit is shifted furthest."""
 
 
 def held_out_errors(recordings: Sequence[Recording]) -> dict[str, float]:
