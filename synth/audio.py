@@ -13,6 +13,8 @@ from synth.arrays import Floats, Indices
 from synth.errors import EscuchaError
 from synth.files import write_whole
 
+__all__ = ["Audio", "read_audio"]
+
 AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 LONGEST_FILE_S = 3600
 _FULL_SCALE = 32768

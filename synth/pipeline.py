@@ -25,29 +25,12 @@ from synth.target import Target
 from synth.text import Sentence, Word, iter_sentences
 from synth.units import Units
 from synth.voice.library import (
-    ensure_voice,
     load_voice,
-    voice_credit,
     voice_dialect,
-    voice_identity,
 )
 from synth.voice.store import Voice
 
-__all__ = [
-    "Settings",
-    "Utterance",
-    "configure",
-    "ensure_voice",
-    "render",
-    "select_units",
-    "speak",
-    "text_to_pho",
-    "text_to_target",
-    "utter_target",
-    "utter_text",
-    "voice_credit",
-    "voice_identity",
-]
+__all__ = ["Settings", "render", "speak", "text_to_target"]
 
 
 @dataclass(frozen=True)

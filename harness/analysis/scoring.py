@@ -7,8 +7,9 @@ import pandas as pd
 
 from harness.analysis import answers
 from harness.analysis.results import ALL, Results, Section
-from harness.analysis.screening import Finding, ScreeningRules, screen
+from harness.analysis.screening import Finding, screen
 from harness.analysis.sections import score_section
+from harness.study.screening_rules import ScreeningRules
 from harness.tidy import StudyFacts
 from synth.errors import EscuchaError
 

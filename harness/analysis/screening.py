@@ -9,8 +9,6 @@ import pandas as pd
 from harness.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
 from harness.study.screening_rules import ScreeningRules
 
-__all__ = ["Finding", "ScreeningRules", "screen"]
-
 # ITU-R BS.1534-3, section 4.1.2.
 _MUSHRA_HIGH = 90
 _MUSHRA_SHARE_OF_ITEMS = 0.15

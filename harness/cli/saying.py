@@ -14,9 +14,10 @@ from synth.errors import EscuchaError
 from synth.files import whole_file, write_whole
 from synth.methods import Options
 from synth.pho import check_symbols, read_pho_file, write_pho
-from synth.pipeline import Settings, Utterance, ensure_voice, utter_target, utter_text
+from synth.pipeline import Settings, Utterance, utter_target, utter_text
 from synth.progress import track
 from synth.target import Target
+from synth.voice.library import ensure_voice
 
 _FORMATS = {".wav": "WAV", ".flac": "FLAC"}
 _SENTENCES_WITHOUT_BAR = 50

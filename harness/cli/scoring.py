@@ -19,7 +19,7 @@ from harness.analysis.report.records import as_json
 from harness.analysis.report.terminal import terminal_text
 from harness.analysis.results import Results
 from harness.analysis.scoring import score_table
-from harness.analysis.screening import ScreeningRules
+from harness.study.screening_rules import ScreeningRules
 from harness.tidy import StudyFacts
 from synth.errors import EscuchaError
 

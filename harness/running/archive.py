@@ -15,7 +15,6 @@ from harness.tidy import COLUMNS, StudyFacts
 from synth.errors import EscuchaError
 from synth.files import whole_file
 
-ARCHIVE_SUFFIX = ".zip"
 _ANSWERS, _ABOUT = "answers.csv", "archive.json"
 _LARGEST_MB = {_ANSWERS: 200, _ABOUT: 1}
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from synth.errors import EscuchaError, suggest
 from synth.methods import Options
-from synth.pipeline import Settings, configure
+from synth.settings import Settings, configure
 from synth.target import Phone, Target
 from webtest.guards import json_body
 from webtest.simulator.drafts import LONGEST_S, MOST_PHONES, Draft, Origin, within_limits

@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
 
-from harness.analysis.screening import ScreeningRules, screen
+from harness.analysis.screening import screen
 from harness.running.export import answer_table
 from harness.running.roster import roster
+from harness.study.screening_rules import ScreeningRules
 from tests.studies import Site, make_study, one_test
 
 
