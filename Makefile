@@ -7,8 +7,10 @@ BIN := .venv/bin
 demo: .venv/.product
 	@$(BIN)/escucha demo $(if $(PORT),--port $(PORT))
 
+# Four workers even on two cores: the browser tests mostly wait for audio to end.
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	@$(BIN)/python -m compileall -q harness synth webtest
+	$(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
 
 check: .venv/.dev
 	$(BIN)/ruff check .

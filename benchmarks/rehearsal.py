@@ -19,7 +19,7 @@ from harness.study.loading import load_study
 from harness.study.starting import template_files, template_names, write_study
 from synth.audio import Audio
 
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)
 EFFECT = 0.8
 FOLDER_ITEMS = 12
 

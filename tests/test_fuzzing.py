@@ -13,7 +13,7 @@ from harness.analysis.readers.long import ReadingOptions
 from harness.study.loading import load_study
 from harness.study.webmushra.conversion import convert
 from synth.errors import EscuchaError
-from synth.morphology.reader import load_language
+from synth.morphology import load_language
 from synth.pho import read_pho_file
 from synth.text import analyse
 from synth.voice.transcripts import read_corpus

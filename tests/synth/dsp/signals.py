@@ -50,4 +50,5 @@ def praat_formants(audio):
 
 
 def cents(a, b):
-    return np.abs(1200 * np.log2(a / b))
+    with np.errstate(divide="ignore"):  # An unvoiced frame is infinitely far off.
+        return np.abs(1200 * np.log2(a / b))
