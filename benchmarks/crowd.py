@@ -62,7 +62,7 @@ async def paced(
         await asyncio.sleep(random.Random(number).uniform(0, arrival_s))
         connection = await connect(port, tally)
         session, due = await connection.start(), time.monotonic()
-        while (due := due + period_s) < end:
+        while max(due := due + period_s, time.monotonic()) < end:
             trial = await connection.call(f"{session}/next")
             await connection.send(trial["audio"][0], slowly=number % 10 == 0)
             await asyncio.sleep(due - time.monotonic())

@@ -10,7 +10,8 @@ from contextlib import suppress
 
 import ifaddr
 from flask import Flask
-from waitress.server import create_server
+from waitress.channel import HTTPChannel
+from waitress.server import TcpWSGIServer, create_server
 
 from synth.errors import EscuchaError
 from webtest.guards import LARGEST_REQUEST_BYTES
@@ -19,6 +20,18 @@ EVERY_INTERFACE = ("0.0.0.0", "::")
 _MOST_CONNECTIONS = 500 if sys.platform == "win32" else 4000
 """Browsers keep their connections open between answers. Windows can watch 512 at most."""
 _THREADS = 4
+
+
+class _Channel(HTTPChannel):
+    def writable(self) -> bool:
+        """Leave a reply to its worker until that has finished, or waits for the buffer to drain.
+
+        Waitress's loop otherwise spins on a socket whose buffer the worker has locked, and with
+        hundreds of connections it starves that very worker of the interpreter.
+        """
+        if self.requests and self.total_outbufs_len <= self.adj.outbuf_high_watermark:
+            return self.will_close
+        return super().writable()
 
 
 def listening_socket(host: str, port: int) -> socket.socket:
@@ -59,6 +72,8 @@ def run(
             url_prefix=prefix,
             ident="escucha",
         )
+        assert isinstance(server, TcpWSGIServer)
+        server.channel_class = _Channel
         # Also when a service manager stops us, or a script started us with Ctrl-C ignored.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, signal.default_int_handler)
