@@ -56,7 +56,7 @@ def served(folder: Path) -> Iterator[int]:
 
 @contextmanager
 def bare_flask(path: Path) -> Iterator[int]:
-    """The peer: a route that commits one row as durably, on the same kind of server."""
+    """The peer: a route that commits one row as durably."""
     with listening_socket("127.0.0.1", 0) as listening:
 
         def serve() -> None:
@@ -106,7 +106,10 @@ def rate_section(folder: Path) -> str:
         with server as port:
             tally = asyncio.run(flat_out(port, CLIENTS, FLAT_OUT_S, FLAT_OUT_TRIALS))
         rows.append([name, round(len(tally.acknowledged_s) / FLAT_OUT_S), tally.errors])
-    method = f"{CLIENTS} clients send answers without pause for {FLAT_OUT_S} s."
+    method = (
+        f"{CLIENTS} clients send answers without pause for {FLAT_OUT_S} s."
+        " The peer runs on waitress as it comes, without the change in `webtest/serving.py`."
+    )
     return f"## The greatest rate\n\n{method}\n\n" + table(
         ["Server", "Answers a second", "Errors"], rows
     )
