@@ -14,7 +14,7 @@ from harness.protocols import PROTOCOLS
 from harness.protocols.base import single
 from harness.protocols.checks import passes
 from harness.running import tables
-from harness.running.store import REHEARSAL_NAME, STORE_NAME, NoAnswersError, Store
+from harness.running.store import NoAnswersError, Store, open_store
 from harness.sheets import csv_text
 from harness.study.loading import read_study_file
 from harness.study.screening_rules import ScreeningRules
@@ -37,10 +37,6 @@ class StudyAnswers:
     facts: StudyFacts
     rules: ScreeningRules
     folder: Path
-
-
-def open_store(folder: Path, database: str | None, *, rehearsal: bool = False) -> Store:
-    return Store(folder / REHEARSAL_NAME if rehearsal else database or folder / STORE_NAME)
 
 
 def study_answers(

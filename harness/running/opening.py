@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harness.running.schedule import Scheduler
 from harness.running.sessions import Sessions
-from harness.running.store import STORE_NAME, Store
+from harness.running.store import open_store
 from harness.running.versions import publish
 from harness.stimuli.rendering import render
 from harness.study.loading import load_study
@@ -19,7 +19,7 @@ def open_sessions(path: Path, *, database: str | None, new_version: bool = False
     scheduler = Scheduler(study, render(study).stimuli)
     for warning in scheduler.stimuli.warnings:
         _log.warning(warning)
-    store = Store(database or study.folder / STORE_NAME, create=True)
+    store = open_store(study.folder, database, create=True)
     try:
         return Sessions(store, scheduler, publish(store, scheduler, new_version=new_version))
     except BaseException:

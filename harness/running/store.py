@@ -129,6 +129,14 @@ class Store:
             command.upgrade(settings, "head")
 
 
+def open_store(
+    folder: Path, database: str | None, *, rehearsal: bool = False, create: bool = False
+) -> Store:
+    """The store of the study in this folder."""
+    location = folder / REHEARSAL_NAME if rehearsal else database or folder / STORE_NAME
+    return Store(location, create=create)
+
+
 def _url(location: Path | str) -> sa.URL:
     if isinstance(location, Path) or "://" not in location:
         return sa.URL.create("sqlite", database=str(location))

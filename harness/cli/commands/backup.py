@@ -16,7 +16,7 @@ def command(
 ) -> None:
     """Copy the answer store, safely even while serving."""
     from harness.running.backup import back_up
-    from harness.running.export import open_store
+    from harness.running.store import open_store
     from harness.study.loading import study_path
 
     folder = study_path(study).parent

@@ -24,8 +24,9 @@ def command(
     ] = False,
 ) -> None:
     """Write the tidy table of answers as CSV."""
-    from harness.running.export import open_store, stored_answers, table_csv
+    from harness.running.export import stored_answers, table_csv
     from harness.running.roster import roster
+    from harness.running.store import open_store
     from harness.study.loading import read_study_file
     from synth.files import write_whole
 
