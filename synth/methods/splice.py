@@ -13,10 +13,15 @@ from synth.methods.timeline import Timeline
 _GREATEST_SHIFT_S = 0.004
 
 
+def half_lengths(timeline: Timeline) -> Indices:
+    """The samples that each half-phone takes: as recorded, but for pauses."""
+    silent, recorded = np.repeat(timeline.are("silence"), 2), timeline.ends - timeline.starts
+    return np.where(silent, np.rint(np.diff(timeline.edges)), recorded).astype(np.int64)
+
+
 def synthesise(timeline: Timeline, options: SpliceOptions) -> Floats:
     starts, ends, speech = timeline.starts.copy(), timeline.ends.copy(), timeline.speech
-    silent = np.repeat(timeline.are("silence"), 2)
-    lengths = np.where(silent, np.rint(np.diff(timeline.edges)), ends - starts).astype(np.int64)
+    lengths = half_lengths(timeline)
     # A pause keeps the recording at its two edges, where sound fades out and in.
     kept = np.minimum(lengths, ends - starts)
     ends[::2], starts[1::2] = starts[::2] + kept[::2], ends[1::2] - kept[1::2]

@@ -12,6 +12,7 @@ from synth.audio import Audio
 from synth.dsp.lpc import inspect_frame
 from synth.dsp.pitch import analyse_pitch
 from synth.methods import METHODS, Options
+from synth.methods.splice import half_lengths
 from synth.methods.timeline import Timeline
 from synth.target import Target
 from synth.units import Units
@@ -62,9 +63,7 @@ def take_of(target: Target, units: Units, method: str, options: Options) -> Take
 def _edges_of_halves(timeline: Timeline, method: str) -> Floats:
     if method != "splice":
         return timeline.edges
-    silent = np.repeat(timeline.are("silence"), 2)
-    lengths = np.where(silent, np.rint(np.diff(timeline.edges)), timeline.ends - timeline.starts)
-    return np.append(0.0, np.cumsum(lengths))
+    return np.append(0.0, np.cumsum(half_lengths(timeline)))
 
 
 def _spectrogram(audio: Audio) -> bytes:
