@@ -24,13 +24,10 @@ from synth.settings import Settings, configure
 from synth.target import Target
 from synth.text import Sentence, Word, iter_sentences
 from synth.units import Units
-from synth.voice.library import (
-    load_voice,
-    voice_dialect,
-)
+from synth.voice.library import load_voice, voice_dialect
 from synth.voice.store import Voice
 
-__all__ = ["Settings", "render", "speak", "text_to_target"]
+__all__ = ["Settings", "render", "text_to_target"]
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from synth.methods import options as _options
-from synth.methods.options import Options
+from synth.methods.options import Options as Options
 
 if TYPE_CHECKING:
     from synth.audio import Audio
     from synth.methods.timeline import Timeline
     from synth.target import Target
     from synth.units import Units
-
-__all__ = ["METHODS", "Method", "Options"]
 
 
 @dataclass(frozen=True)

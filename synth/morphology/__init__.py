@@ -1,8 +1,8 @@
 """Inflection from a file of paradigms. Importing this package loads no array library."""
 
 from synth.morphology.agreement import noun_agreement
-from synth.morphology.language import Language
+from synth.morphology.language import Language as Language
 from synth.morphology.loading import load_language
-from synth.morphology.tags import Analysis
+from synth.morphology.tags import Analysis as Analysis
 
-__all__ = ["Analysis", "Language", "load_language", "noun_agreement"]
+__all__ = ["load_language", "noun_agreement"]

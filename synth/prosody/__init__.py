@@ -1,21 +1,10 @@
 """A speaker's durations and intonation: learnt from recordings, and given to sentences."""
 
-from synth.prosody.melody import MELODIES, Melody, settle
-from synth.prosody.model import Prosody, learn
-from synth.prosody.planning import plan
-from synth.prosody.recording import Recording
-from synth.prosody.spans import GroupSpan, group_spans
-from synth.prosody.structure import contexts
-
-__all__ = [
-    "MELODIES",
-    "GroupSpan",
-    "Melody",
-    "Prosody",
-    "Recording",
-    "contexts",
-    "group_spans",
-    "learn",
-    "plan",
-    "settle",
-]
+from synth.prosody.melody import Melody as Melody
+from synth.prosody.melody import settle as settle
+from synth.prosody.model import Prosody as Prosody
+from synth.prosody.model import learn as learn
+from synth.prosody.planning import plan as plan
+from synth.prosody.recording import Recording as Recording
+from synth.prosody.spans import group_spans as group_spans
+from synth.prosody.structure import contexts as contexts

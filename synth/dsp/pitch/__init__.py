@@ -8,7 +8,7 @@ from synth.dsp.pitch import correlation, egg, energy, glottal
 from synth.dsp.pitch.track import Pitch
 from synth.errors import EscuchaError, suggest
 
-__all__ = ["PITCH_METHODS", "Pitch", "analyse_pitch"]
+__all__ = ["analyse_pitch"]
 
 PITCH_METHODS = ("glottal", "correlation", "energy", "hybrid", "egg")
 RANGE_HZ = (50.0, 800.0)
