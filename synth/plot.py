@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
@@ -9,10 +10,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from synth.arrays import Floats
 from synth.audio import Audio
 from synth.dsp.pitch import analyse_pitch
+from synth.dsp.spectrogram import spectrogram_db
 from synth.errors import EscuchaError
 from synth.files import write_whole
+from synth.methods import METHODS, Options
 from synth.phones import PHONES
 from synth.pipeline import Utterance, joined
 from synth.prosody import group_spans
@@ -21,7 +25,6 @@ from synth.target import Target
 LONGEST_S = 60
 _FORMATS = ("png", "svg", "pdf")
 _INCHES_PER_S = 3.2
-_WINDOW_S = 0.006  # Short enough to show formants and not harmonics.
 _RANGE_DB = 60
 _INK, _ACCENT, _BOX, _STRESSED = "#1f3b57", "#c8442c", "#e9eef3", "#f6d9b8"
 
@@ -39,15 +42,18 @@ def drawable(utterances: Iterable[Utterance]) -> list[Utterance]:
     return kept
 
 
-def plot_speech(path: Path, utterances: Sequence[Utterance], sounds: Sequence[Audio]) -> None:
+def plot_speech(path: Path, utterances: Sequence[Utterance], method: str, options: Options) -> None:
     file_format = path.suffix.lower()[1:]
     if file_format not in _FORMATS:
         raise EscuchaError(f"Cannot draw {path}. End its name in .png, .svg or .pdf.")
-    audio = joined(sounds)
+    audio = joined(each.render(method, options) for each in utterances)
+    timings = [METHODS[method].timing(each.units, each.target) for each in utterances]
+    utterances = list(map(_as_heard, utterances, (timing.edges_s for timing in timings)))
     starts_s = [0.0, *accumulate(utterance.target.seconds for utterance in utterances)][:-1]
     figure = Figure(figsize=(max(8, _INCHES_PER_S * audio.seconds), 8), layout="constrained")
     wave, spectrum, f0, tiers = figure.subplots(4, sharex=True, height_ratios=(2, 4, 3, 3))
-    _draw_wave(wave, audio, utterances, starts_s)
+    joins_s = [start_s + t.joins_s for start_s, t in zip(starts_s, timings, strict=True)]
+    _draw_wave(wave, audio, np.concatenate(joins_s))
     _draw_spectrogram(spectrum, audio)
     _draw_f0(f0, audio, Target.joined(utterance.target for utterance in utterances))
     _draw_tiers(
@@ -59,15 +65,15 @@ def plot_speech(path: Path, utterances: Sequence[Utterance], sounds: Sequence[Au
     write_whole(path, picture.getvalue())
 
 
-def _draw_wave(
-    axes: Axes, audio: Audio, utterances: Sequence[Utterance], starts_s: Sequence[float]
-) -> None:
+def _as_heard(utterance: Utterance, edges_s: Floats) -> Utterance:
+    """With the durations that its phones have in the sound, which need not be the Target's."""
+    lengths = zip(utterance.target.phones, (1000 * np.diff(edges_s)).tolist(), strict=True)
+    phones = tuple(replace(phone, duration_ms=ms) for phone, ms in lengths)
+    return replace(utterance, target=Target(phones))
+
+
+def _draw_wave(axes: Axes, audio: Audio, joins_s: Floats) -> None:
     axes.plot(np.arange(len(audio.samples)) / audio.rate, audio.samples, color=_INK, linewidth=0.4)
-    joins_s = []
-    for utterance, start_s in zip(utterances, starts_s, strict=True):
-        halves_s = np.repeat([phone.duration_ms / 2000 for phone in utterance.target.phones], 2)
-        is_join = utterance.units.ends[:-1] != utterance.units.starts[1:]
-        joins_s += list(start_s + np.cumsum(halves_s)[:-1][is_join])
     axes.plot(
         joins_s,
         np.full(len(joins_s), 0.04),
@@ -82,13 +88,10 @@ def _draw_wave(
 
 
 def _draw_spectrogram(axes: Axes, audio: Audio) -> None:
-    size = round(_WINDOW_S * audio.rate)
-    emphasised = np.pad(np.diff(audio.samples), size // 2)
-    frames = np.lib.stride_tricks.sliding_window_view(emphasised, size)[:: size // 3]
-    levels = 20 * np.log10(np.abs(np.fft.rfft(frames * np.hanning(size), 4 * size)) + 1e-9)
+    levels = spectrogram_db(audio)
     extent = (0, audio.seconds, 0, audio.rate / 2000)
     axes.imshow(
-        levels.T,
+        levels,
         "gray_r",
         origin="lower",
         aspect="auto",

@@ -69,7 +69,7 @@ class Speaker:
             from synth.plot import drawable, plot_speech  # matplotlib is slow to import.
 
             utterances = drawable(utterances)
-            plot_speech(self.plot, utterances, list(self._render(utterances)))
+            plot_speech(self.plot, utterances, self.settings.method, self.options)
         if suffix == ".pho":
             write_whole(output, write_pho(Target.joined(u.target for u in utterances), symbols))
         else:

@@ -4,16 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from synth.methods import options as _options
 from synth.methods.options import Options as Options
 
 if TYPE_CHECKING:
+    from synth.arrays import Floats
     from synth.audio import Audio
     from synth.methods.timeline import Timeline
     from synth.target import Target
     from synth.units import Units
+
+
+class Timing(NamedTuple):
+    """Where things fall in a method's sound."""
+
+    edges_s: Floats
+    """Where each phone begins, and where the last ends."""
+    joins_s: Floats
+    """Where units meet that were not neighbours in the recording."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,10 @@ class Method:
     options: type[Options]
     resynthesises: bool = True
     """Whether it can change the pitch and speed of any recording."""
+    plays_units: bool = True
+    """Whether its sound is made of the recorded units, and so has their joins."""
+    follows_durations: bool = True
+    """If not, the module's `half_lengths(timeline)` gives the samples of each half-phone."""
 
     def render(self, units: Units, target: Target, options: Options | None = None) -> Audio:
         from synth.methods.timeline import Timeline
@@ -37,9 +51,30 @@ class Method:
         from synth.audio import Audio
         from synth.methods.levels import unclipped
 
-        synthesise = import_module(f"{__name__}.{self.module}").synthesise
-        samples = synthesise(timeline, options or self.options())
+        samples = self._imported().synthesise(timeline, options or self.options())
         return Audio(unclipped(samples), timeline.speech.rate)
+
+    def timing(self, units: Units, target: Target) -> Timing:
+        """That of the sound which `render` makes."""
+        import numpy as np
+
+        from synth.methods.timeline import Timeline
+
+        timeline = Timeline.of_units(units, target)
+        edges = timeline.edges
+        if not self.follows_durations:
+            edges = np.append(0.0, np.cumsum(self._imported().half_lengths(timeline)))
+        halves_s = edges / units.speech.rate
+        is_join = (units.ends[:-1] != units.starts[1:]) & self.plays_units
+        return Timing(halves_s[::2], halves_s[1:-1][is_join])
+
+    @property
+    def idea(self) -> str:
+        """The first paragraph of the module's docstring."""
+        return str(self._imported().__doc__ or "").partition("\n\n")[0]
+
+    def _imported(self) -> Any:
+        return import_module(f"{__name__}.{self.module}")
 
 
 METHODS: dict[str, Method] = {
@@ -50,6 +85,8 @@ METHODS: dict[str, Method] = {
     "fd-psola": Method("fd_psola", _options.SmoothFilterOptions),
     "mbr-psola": Method("mbr_psola", _options.MbrPsolaOptions),
     "hnm": Method("hnm", _options.HnmOptions),
-    "formant": Method("formant", _options.FormantOptions, resynthesises=False),
-    "splice": Method("splice", _options.SpliceOptions, resynthesises=False),
+    "formant": Method("formant", _options.FormantOptions, resynthesises=False, plays_units=False),
+    "splice": Method(
+        "splice", _options.SpliceOptions, resynthesises=False, follows_durations=False
+    ),
 }

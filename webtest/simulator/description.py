@@ -1,6 +1,5 @@
 """What the page is told once: the voice, the methods with their options, and the limits."""
 
-from importlib import import_module
 from typing import Any
 
 from synth.dsp.lpc import WINDOW_MS
@@ -44,10 +43,9 @@ def example_text(manifest: Manifest) -> str:
 
 
 def _method(method: Method) -> dict[str, Any]:
-    summary = import_module(f"synth.methods.{method.module}").__doc__ or ""
     options = method.options.model_json_schema()["properties"]
     return {
-        "idea": summary.partition("\n\n")[0],
+        "idea": method.idea,
         # An option that may be left to the method has its range in the first alternative.
         "options": [
             {"name": name, **option, **option.get("anyOf", [{}])[0]}

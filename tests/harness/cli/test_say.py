@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 import soundfile
+from matplotlib.figure import Figure
 
 from harness.cli.commands.say import command as say
 from synth import EscuchaError, speak
+from synth.pipeline import Settings, text_to_target
 
 
 def test_the_command_writes_what_the_library_speaks(escucha, tmp_path):
@@ -51,6 +53,20 @@ def test_the_plot_shows_words_and_groups(tmp_path):
     picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
     assert all(f"<!-- {label} -->" in picture for label in ("compró", "statement", "F0 (Hz)"))
     assert np.abs(soundfile.read(tmp_path / "a.wav")[0]).max() > 0.05
+
+
+@pytest.mark.parametrize("method", ["td-psola", "splice", "formant"])
+def test_the_plot_has_the_timing_and_the_joins_of_the_sound(tmp_path, monkeypatch, method):
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+    text = "Compró la casa. Es azul."
+    say(tmp_path / "a.wav", text, method=method, rate=2, plot=tmp_path / "a.svg")
+    wave, *_, tiers = figures[0].axes
+    last_word_ends = max(box.get_x() + box.get_width() for box in tiers.patches)
+    closing_pause = text_to_target(text, Settings(rate=2)).phones[-1].duration_ms / 1000
+    seconds = soundfile.info(tmp_path / "a.wav").duration
+    assert last_word_ends == pytest.approx(seconds - closing_pause, abs=0.001)
+    assert bool(len(wave.lines[1].get_xdata())) == (method != "formant")
 
 
 @pytest.mark.parametrize(
