@@ -44,20 +44,18 @@ class CommandSystem(System):
         plan = self.planner.source(item, script) if self.planner else None
         uses_id = any("{id}" in argument for argument in self.arguments)
         key = digest([self._identity, script, uses_id and item.id, plan and plan.key])
-        return Source(
-            key, partial(self._speak, item.id, script), voice=plan.voice if plan else None
-        )
+        return Source(key, partial(self._speak, item, script), voice=plan.voice if plan else None)
 
     def describe(self) -> str:
         return f"the command {shlex.join(self.arguments)}"
 
-    def _speak(self, item_id: str, script: str) -> Audio:
+    def _speak(self, item: Item, script: str) -> Audio:
         with TemporaryDirectory() as scratch:
             text, pho, wav, log = (Path(scratch, f"item.{s}") for s in ("txt", "pho", "wav", "log"))
             text.write_text(script + "\n", "utf-8")
             if self.planner:
-                pho.write_text(self.planner.pho(script, self.symbols), "utf-8")
-            values = {"text": script, "id": item_id, "text_file": text, "pho": pho, "wav": wav}
+                pho.write_text(self.planner.pho(item, script, self.symbols), "utf-8")
+            values = {"text": script, "id": item.id, "text_file": text, "pho": pho, "wav": wav}
             failure = self._run([_filled(part, values) for part in self.arguments], text, log)
             if not failure:
                 try:

@@ -39,10 +39,10 @@ class MethodSystem(System):
         method = shown.pop("method")
         return f"{method} ({', '.join(f'{key} {value}' for key, value in shown.items())})"
 
-    def pho(self, script: str, symbols: str | None) -> str:
+    def pho(self, item: Item, script: str, symbols: str | None) -> str:
         from synth.pipeline import text_to_pho
 
-        return text_to_pho(script, self.settings, symbols)
+        return text_to_pho(_spotlit(item, script), self.settings, symbols)
 
     def _speak(self, script: str) -> Audio:
         from synth.pipeline import speak

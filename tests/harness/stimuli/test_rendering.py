@@ -10,6 +10,7 @@ from harness.stimuli.rendering import render
 from harness.study.loading import load_study
 from synth.audio import read_audio
 from synth.errors import EscuchaError
+from synth.pho import read_pho_file
 from tests.conftest import program
 from tests.harness.stimuli.test_levels import p56
 from tests.studies import SYSTEMS, edit_study, make_study, one_test, rows_of, save, voice_like
@@ -250,3 +251,14 @@ def test_all_kinds_of_system_take_part_in_one_study(tmp_path):
     assert seconds["slowed"] == pytest.approx(2, rel=0.02) and seconds["espeak"] > 1
     phones = [line.split()[0] for line in (tmp_path / "seen.pho").read_text().splitlines()]
     assert "digabataotrabes" in "".join(phone for phone in phones if phone.isalpha())
+
+
+def test_a_command_gets_the_target_in_which_the_test_word_is_stressed(tmp_path):
+    make_study(tmp_path, [one_test("rhyme", carrier="Diga {word} otra vez")], items=1)
+    (tmp_path / "items.csv").write_text("id,text,set\npero,pero,a\nperro,perro,a\n", "utf-8")
+    copy_pho = ["sh", "-c", "cp $0 $2.pho; cp audio/alfasys/i0.wav $1", "{pho}", "{wav}", "{id}"]
+    edit_study(tmp_path, systems={"mbrola": {"command": copy_pho}})
+    rendered(tmp_path)
+    phones = read_pho_file(tmp_path / "pero.pho").phones
+    stressed = [phone.symbol for phone in phones if phone.context.stressed]
+    assert "pe" in "".join(stressed)
