@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+DATABASE_VARIABLE = "ESCUCHA_DATABASE"
+
 StudyPath = Annotated[
     Path, typer.Argument(metavar="STUDY", help="A study.yaml, or the folder that holds one.")
 ]
@@ -12,10 +14,11 @@ Database = Annotated[
     str | None,
     typer.Option(
         metavar="URL",
-        envvar="ESCUCHA_DATABASE",
+        envvar=DATABASE_VARIABLE,
         help="postgresql://… or an SQLite file, in place of the study's answers.sqlite.",
     ),
 ]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 for the whole network.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
 NewVersion = Annotated[

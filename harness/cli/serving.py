@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from harness.cli.options import LOOPBACK
 from harness.running.opening import open_sessions
 from webtest.serving import EVERY_INTERFACE, listening_socket, network_addresses, run
 from webtest.site import experimenter_path, study_site
@@ -24,7 +25,7 @@ def serve_study(
     prefix = f"/{prefix.strip('/')}".rstrip("/")
 
     def announce(port: int) -> None:
-        here = address("127.0.0.1" if host in EVERY_INTERFACE else host, port, prefix)
+        here = address(LOOPBACK if host in EVERY_INTERFACE else host, port, prefix)
         print(f"Listeners:    {here}")
         if lab or host in EVERY_INTERFACE:
             shut = "" if host in EVERY_INTERFACE else "  (once you add --host 0.0.0.0)"

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from harness.cli.options import AsJson
 from synth.errors import EscuchaError
 
 command = typer.Typer(
@@ -20,7 +21,6 @@ Texts = Annotated[list[Path] | None, typer.Argument(help="Files of raw text, gzi
 Counts = Annotated[Path | None, typer.Option(help="A list of forms with counts, in place of text.")]
 Lexicon = Annotated[Path | None, typer.Option(help="A lexicon that `acquire` wrote.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 @command.command()

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from harness.cli.options import AsJson
 from synth.errors import EscuchaError
 
 
@@ -60,7 +61,7 @@ def command(
     where: Annotated[
         list[str] | None, Option(metavar="COLUMN=VALUE", help="For the pilot, as in `score`.")
     ] = None,
-    in_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    in_json: AsJson = False,
 ) -> None:
     """How many listeners and items a given difference needs."""
     from harness.analysis.planning import Plan, Spreads

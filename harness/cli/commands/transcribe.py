@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from harness.cli.options import AsJson
 from synth.errors import EscuchaError
 
 
@@ -15,7 +16,7 @@ def command(
     pronunciations: Annotated[
         Path | None, typer.Option(help="A file of words and how to say them.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show how each line of a Spanish text is read: words, sounds, stress and groups."""
     if (text is None) == (file is None):

@@ -8,11 +8,10 @@ from typing import Annotated, Literal
 
 import typer
 
+from harness.cli.options import AsJson
 from synth.phones import Dialect
 
 command = typer.Typer(no_args_is_help=True, help="List, inspect and build voices.")
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 @command.command("list")
