@@ -3,6 +3,7 @@
 import gc
 import json
 import logging
+import os
 import shutil
 import sys
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ from harness.analysis.report.records import as_json
 from harness.analysis.report.terminal import terminal_text
 from harness.analysis.results import Results
 from harness.analysis.scoring import score_table
+from harness.cli.options import DATABASE_VARIABLE
 from harness.study.screening_rules import ScreeningRules
 from harness.tidy import StudyFacts
 from synth.errors import EscuchaError
@@ -61,7 +63,8 @@ def load_answers(
         raise EscuchaError(f"{studies[0]} is a study. Score it alone, or `export` it to a file.")
     if options != ReadingOptions():
         raise EscuchaError("The options on how to read a file do not apply to a study.")
-    return _study_answers(studies[0], database, rehearsal)
+    # Read here and not by the option, so that files can still be scored while it is set.
+    return _study_answers(studies[0], database or os.environ.get(DATABASE_VARIABLE), rehearsal)
 
 
 def reading_options(

@@ -1,0 +1,17 @@
+import json
+
+from harness.cli.commands.score import command as score
+from harness.running.export import answer_table, table_csv
+from tests.studies import Site, make_study
+
+
+def test_a_study_is_scored_from_the_store_that_the_environment_names(tmp_path, monkeypatch, capsys):
+    elsewhere = str(tmp_path / "elsewhere.sqlite")
+    site = Site(make_study(tmp_path), database=elsewhere)
+    site.listener().take(respond=lambda trial: 4)
+    (tmp_path / "all.csv").write_text(table_csv(answer_table(site.store)), "utf-8")
+    monkeypatch.setenv("ESCUCHA_DATABASE", elsewhere)
+    for path in (tmp_path, tmp_path / "all.csv"):
+        score([path], in_json=True)
+        scores = json.loads(capsys.readouterr().out)["scores"]
+        assert [(s["n"], s["mean"]) for s in scores if s["domain"] == "all"] == [(2, 4), (2, 4)]
