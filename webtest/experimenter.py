@@ -72,14 +72,15 @@ def experimenter_pages(sessions: Sessions) -> Blueprint:
 
     @pages.get("/report.html")
     def report() -> ResponseReturnValue:
+        from harness.analysis.answers import NothingToScoreError
         from harness.analysis.report.page import html_report  # Slow to import.
         from harness.analysis.scoring import score_table
 
         try:
             answers = stored_answers(store, study.file, study.folder)
-        except NoAnswersError:
+            results = score_table(answers.table, facts=answers.facts, rules=answers.rules)
+        except (NoAnswersError, NothingToScoreError):
             return redirect(url_for(".overview"))
-        results = score_table(answers.table, facts=answers.facts, rules=answers.rules)
         return html_report(results), {"Content-Security-Policy": _REPORT_POLICY}
 
     return pages

@@ -25,6 +25,10 @@ _DEFAULTS = {"test": "test", "role": "test", "source": "people"}
 _MOST_LEVELS = 200
 
 
+class NothingToScoreError(EscuchaError):
+    """There are rows, but none that counts: only training and checks, for instance."""
+
+
 def as_text(values: "pd.Series[Any]") -> "pd.Series[Any]":
     """A column as strings: empty where it is missing, and with 4.0 as `4`."""
     codes, distinct = pd.factorize(values)
@@ -125,7 +129,7 @@ def scorable(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
             warnings.append(f"Dropped {number:,} of {len(rows):,} rows with {reason}.")
         dropped |= faulty
     if dropped.all():
-        raise EscuchaError(" ".join(["There are no answers to score yet.", *warnings]))
+        raise NothingToScoreError(" ".join(["There are no answers to score yet.", *warnings]))
     rows = rows[~dropped]
     warnings.extend(_anonymous(rows))
     for role in "system", "domain", "listener_type":

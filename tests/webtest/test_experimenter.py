@@ -55,6 +55,12 @@ def test_the_overview_follows_listeners_as_they_come(site):
     assert SYSTEMS[0] in site.client.get(f"{site.home}report.html").text
 
 
+def test_with_only_a_training_answer_the_report_leads_to_the_overview(site):
+    assert site.listener().take(1)[0]["training"]
+    reply = site.client.get(f"{site.home}report.html")
+    assert (reply.status_code, reply.location) == (302, site.home)
+
+
 def test_the_grid_plays_every_stimulus(site):
     urls = re.findall(r'data-audio="([^"]+)"', site.client.get(f"{site.home}stimuli").text)
     assert len({site.client.get(url).data for url in urls}) == 8

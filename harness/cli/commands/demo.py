@@ -24,10 +24,11 @@ def command(
         write_study(folder, template_files("demo"))
     serve_study(folder, LOOPBACK, port, new_version=new_version)
 
+    from harness.analysis.answers import NothingToScoreError
     from harness.cli.scoring import score_study
 
     print(file=sys.stderr)
     try:
         score_study(folder)
-    except NoAnswersError as nothing_to_score:  # Stopping a demo early is no mistake.
-        print(nothing_to_score, file=sys.stderr)
+    except (NoAnswersError, NothingToScoreError) as early:  # Stopping a demo early is no mistake.
+        print(early, file=sys.stderr)
