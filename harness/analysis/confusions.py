@@ -9,6 +9,7 @@ import pandas as pd
 from harness.analysis.answers import in_order
 from harness.analysis.cells import parts
 from harness.analysis.results import ALL, Confusion
+from harness.analysis.transcripts import is_spanish
 from synth.errors import EscuchaError
 
 _STRESSES = ["earlier", "antepenultimate", "penultimate", "final"]
@@ -34,11 +35,12 @@ def confusions(rows: pd.DataFrame, protocol: str) -> Iterator[Confusion]:
 def _labelled(rows: pd.DataFrame, protocol: str) -> pd.DataFrame:
     """The answers to one set, with each word replaced by what marks it out from the others."""
     words = sorted({*rows["expected"], *rows["response"]})
-    language = rows["language"].iloc[0].lower().split("-")[0]
-    if protocol == "stress" and language in ("es", ""):
+    language = rows["language"].iloc[0]
+    spanish = is_spanish(language)
+    if protocol == "stress" and (spanish or not language):
         labels = [_stress(word) for word in words]
     elif rows["set"].iloc[0]:
-        labels = _contrasts([_phonemes(w) if language == "es" else w.lower() for w in words])
+        labels = _contrasts([_phonemes(w) if spanish else w.lower() for w in words])
     else:
         labels = words
     label_of = dict(zip(words, labels, strict=True))

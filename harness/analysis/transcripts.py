@@ -44,7 +44,7 @@ def compare_transcript(
     An entry of `accept` is `word=spelling`, or a spelling of the word most like it, or the whole
     sentence spelt another way.
     """
-    spanish = re.split("[-_]", language.lower())[0] in ("es", "spa")
+    spanish = is_spanish(language)
     spoken, heard = _words(reference, spanish), _words(typed, spanish)
     for entry in accept:
         for proper, variant in _variants(spoken, entry, spanish):
@@ -57,6 +57,11 @@ def compare_transcript(
         phones=len(phones) if spanish else None,
         phone_edits=_edits(phones, "".join(heard)) if spanish else None,
     )
+
+
+def is_spanish(language: str) -> bool:
+    """Whether a code is `es` or `spa`, with or without a region."""
+    return re.split("[-_]", language.lower())[0] in ("es", "spa")
 
 
 def _words(text: str, spanish: bool) -> Words:

@@ -93,7 +93,8 @@ def test_the_words_of_a_set_are_one_item():
     assert together["ci_low"] < apart["ci_low"] - 10
 
 
-def test_guessing_is_corrected_and_confusions_are_by_phoneme_or_stress():
+@pytest.mark.parametrize("language", ["es", "es-MX", "es_MX", "spa"])
+def test_guessing_is_corrected_and_confusions_are_by_phoneme_or_stress(language):
     answers = [
         ("rhyme", "a", "perro", "pero"),
         ("rhyme", "a", "pero", "pero"),
@@ -103,7 +104,9 @@ def test_guessing_is_corrected_and_confusions_are_by_phoneme_or_stress():
         ("stress", "c", "termino", "termino"),
     ]
     table = pd.DataFrame(answers, columns=["protocol", "set", "expected", "response"])
-    table = table.assign(test=table["protocol"], item=table["expected"], language="es", options=3)
+    table = table.assign(
+        test=table["protocol"], item=table["expected"], language=language, options=3
+    )
     table = table.assign(system="x", listener="L", score=1 * (table["item"] == table["response"]))
     result = harness.score(table).to_dict()
     assert rows(result, "mean", "corrected") == [(50, 25), (50, 25)]
