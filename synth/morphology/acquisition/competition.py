@@ -3,9 +3,9 @@
 import heapq
 
 import numpy as np
-from numba import njit
 
 from synth.arrays import Floats, Indices
+from synth.dsp.compiled import compiler
 from synth.morphology.acquisition.evidence import Graph, State, flip, greatest, log_odds
 from synth.morphology.acquisition.frequencies import Expectations
 
@@ -16,7 +16,7 @@ _TEMPERATURE = 2.5
 """Log odds are divided by this, since a lemma's forms are not independent evidence."""
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def choose(graph: Graph, model: Expectations, state: State) -> Floats:
     """Accept the best candidate while any is better than none. Gives the log odds of each alone."""
     alone = np.zeros(len(graph.core))
@@ -35,7 +35,7 @@ def choose(graph: Graph, model: Expectations, state: State) -> Floats:
     return alone
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def contest(graph: Graph, model: Expectations, state: State, entry: Indices) -> Floats:
     """Replace each accepted lemma if an alternative is better. Gives each candidate's chance.
 
@@ -62,7 +62,7 @@ def contest(graph: Graph, model: Expectations, state: State, entry: Indices) -> 
     return chance
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _alternatives(
     holder: int, graph: Graph, model: Expectations, state: State
 ) -> tuple[list[int], list[int]]:
@@ -84,7 +84,7 @@ def _alternatives(
     return options, helpers
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _replace(
     rival: int, helpers: list[int], graph: Graph, model: Expectations, state: State
 ) -> tuple[float, list[int]]:
@@ -103,7 +103,7 @@ def _replace(
     return gain, flipped
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _share_out(options: list[int], gains: Floats, entry: Indices, chance: Floats) -> None:
     """Divide a chance of 1 among the options, the holder first, and having none of them."""
     top = max(gains[greatest(gains)], 0.0)
@@ -116,7 +116,7 @@ def _share_out(options: list[int], gains: Floats, entry: Indices, chance: Floats
         chance[option] = own / total if option == options[0] else max(own / total, chance[option])
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _neighbours(candidate: int, graph: Graph, state: State) -> list[int]:
     """The others that share a form with the candidate."""
     found = [candidate]

@@ -10,9 +10,9 @@ The compiled code is all plain loops, since array expressions triple the time to
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from synth.arrays import Flags, Floats, Indices
+from synth.dsp.compiled import compiler
 from synth.morphology.acquisition.frequencies import LEVELS, Expectations
 
 _N = len(LEVELS)
@@ -52,7 +52,7 @@ class State(NamedTuple):
     """Three rows of levels."""
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiler(fastmath=True)
 def log_odds(candidate: int, graph: Graph, model: Expectations, state: State) -> float:
     """For the candidate against doing without it. Its likeliest level is noted."""
     total, fit = state.scratch[0], state.scratch[1]
@@ -74,7 +74,7 @@ def log_odds(candidate: int, graph: Graph, model: Expectations, state: State) ->
     return float(state.log_prior[candidate] + total[best] + np.log(mass))
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiler(fastmath=True)
 def flip(candidate: int, graph: Graph, model: Expectations, state: State) -> None:
     """Withdraw an accepted candidate, or accept one at the level last noted."""
     link, end = graph.starts[candidate], graph.starts[candidate + 1]
@@ -96,7 +96,7 @@ def flip(candidate: int, graph: Graph, model: Expectations, state: State) -> Non
             state.claim[each] = claim
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def greatest(values: Floats) -> int:
     best = 0
     for at in range(len(values)):
@@ -105,7 +105,7 @@ def greatest(values: Floats) -> int:
     return best
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiler(fastmath=True)
 def _fit_group(first: int, end: int, graph: Graph, model: Expectations, state: State) -> int:
     """Put a group's log likelihood by level in the second scratch row; give the next link."""
     fit, product = state.scratch[1], state.scratch[2]
@@ -128,7 +128,7 @@ def _fit_group(first: int, end: int, graph: Graph, model: Expectations, state: S
     return link
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiler(fastmath=True)
 def _let_drift(fit: Floats, drift: Floats, mixed: Floats) -> None:
     """Turn a log likelihood by the group's own level into one by the lemma's."""
     peak = fit[greatest(fit)]
