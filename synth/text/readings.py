@@ -114,9 +114,9 @@ def _stated(stated: str, analyses: tuple[Analysis, ...]) -> Readings:
 
 def _state(analysis: Analysis) -> tuple[str, float]:
     state, cost = _tag_state(analysis.tag)
-    return mapping("auxiliaries").get(analysis.lemma, state) if analysis.tag[
-        0
-    ] == "V" else state, cost
+    if analysis.tag[0] == "V":
+        state = mapping("auxiliaries").get(analysis.lemma, state)
+    return state, cost
 
 
 @cache
