@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+MACHINE = "machine"
+"""The source, and the listener type, of a speech recogniser's answers."""
+
 COLUMNS: dict[str, str] = {
     "test": "The test's id.",
     "protocol": "The kind of test.",
@@ -38,6 +41,7 @@ COLUMNS: dict[str, str] = {
     "finished": "1 if the listener reached the end.",
     "version": "The version of the study that the listener took, from 1.",
     "source": "`people`, `simulated` or `machine`. Different sources are never pooled.",
+    "recogniser": "The model of a machine listener. Different ones are never pooled.",
 }
 """Each column and its meaning. One column per questionnaire answer follows them."""
 

@@ -10,6 +10,7 @@ import pandas as pd
 from harness.running.export import answer_table, study_facts
 from harness.running.roster import roster
 from harness.running.sessions import Sessions
+from harness.tidy import MACHINE
 
 _NEWEST_LISTENERS = 200
 _REST_PER_SECOND_OF_WORK = 10
@@ -53,6 +54,7 @@ class Monitor:
         answers = answer_table(store)
         listeners = roster(store, answers, file.screening)
         excluded = listeners["listener"][listeners["excluded"] != ""]
+        answers = answers[answers["source"] != MACHINE]
         scored = answers[
             (answers["role"] == "test") & (answers["version"] == self.sessions.version)
         ]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from harness.analysis.inference.sample import Sample
 from harness.analysis.results import ALL
+from harness.tidy import MACHINE
 from synth.arrays import Indices
 from synth.errors import EscuchaError, suggest
 
@@ -19,7 +20,7 @@ GUESSED = "listener_guessed"
 _TEXTS = (
     *("test", "protocol", "domain", "condition", "system", "other_system", "item", "set"),
     *("listener", "listener_type", "response", "expected", "role", "version", "source"),
-    *("language", GUESSED),
+    *("language", "recogniser", GUESSED),
 )
 _DEFAULTS = {"test": "test", "role": "test", "source": "people"}
 _MOST_LEVELS = 200
@@ -52,7 +53,7 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
     for name in NUMBERS:
         given = name in answers
         answers[name] = pd.to_numeric(answers[name]).astype(float) if given else np.nan
-    answers.loc[answers["listener_type"] == "machine", "source"] = "machine"
+    answers.loc[answers["listener_type"] == MACHINE, "source"] = MACHINE
     for name in "domain", "listener_type":
         answers.loc[answers[name] == ALL, name] = f"'{ALL}'"
     return answers
@@ -154,7 +155,7 @@ def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
 def with_units(rows: pd.DataFrame, also: Sequence[str]) -> pd.DataFrame:
     """The columns still needed, and the codes of the sampled units. A word set is one item."""
     rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, *also]))]
-    people = rows["listener"].mask(rows["source"] == "machine", "")
+    people = rows["listener"].mask(rows["source"] == MACHINE, "")
     items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
     return rows.assign(_listener=_unit_codes(people), _item=_unit_codes(items))
 

@@ -8,6 +8,7 @@ import pandas as pd
 from harness.analysis.answers import NUMBERS, codes, in_order, sample_of
 from harness.analysis.measures import Measure
 from harness.analysis.results import ALL, Counts, Score
+from harness.tidy import MACHINE
 from synth.arrays import Floats, Indices
 
 _NAMED = ("listener_type", "domain", "system", "other_system", "listener", "item")
@@ -27,8 +28,8 @@ def cell_scores(rows: pd.DataFrame, measure: Measure, *, pairs: bool = False) ->
     numbers = {name: rows[name].to_numpy() for name in NUMBERS}
     everyone = np.arange(len(rows))
     types = [(ALL, everyone), *names.split("listener_type", everyone)]
-    if rows["source"].iloc[0] == "machine":
-        types = [("machine", everyone)]
+    if rows["source"].iloc[0] == MACHINE:
+        types = [(MACHINE, everyone)]
     for listener_type, of_type in types:
         for domain, of_domain in [*names.split("domain", of_type), (ALL, of_type)]:
             for system, own in names.split("system", of_domain):

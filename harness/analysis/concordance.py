@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harness.analysis.results import ALL, Section
+from harness.tidy import MACHINE
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ def concordance(machine: Section, sections: Sequence[Section]) -> Concordance | 
     """None unless this section is a machine's, and people took its test too."""
     same = (s for s in sections if (s.test, s.labels) == (machine.test, machine.labels))
     people = next((section for section in same if section.source == "people"), None)
-    if machine.source != "machine" or people is None:
+    if machine.source != MACHINE or people is None:
         return None
     ours, theirs = _cells(machine), _cells(people)
     shared = np.array([(mean, theirs[cell]) for cell, mean in ours.items() if cell in theirs])

@@ -9,7 +9,7 @@ import pandas as pd
 from harness.analysis.answers import in_order
 from harness.analysis.cells import parts
 from harness.analysis.results import ALL, Confusion
-from harness.analysis.transcripts import is_spanish
+from harness.languages import is_spanish
 from synth.errors import EscuchaError
 
 _STRESSES = ["earlier", "antepenultimate", "penultimate", "final"]

@@ -9,6 +9,7 @@ from harness.analysis.cells import parts
 from harness.analysis.inference.sample import levels
 from harness.analysis.measures import Measure
 from harness.analysis.results import HardItem
+from harness.tidy import MACHINE
 
 _MOST_POINTS = 11
 _BINS = 10
@@ -50,7 +51,7 @@ def hardest_items(rows: pd.DataFrame, measure: Measure) -> tuple[HardItem, ...]:
 
 def agreement(rows: pd.DataFrame) -> float | None:
     """Krippendorff's interval alpha, over the stimuli that two listeners or more have judged."""
-    if rows["source"].iloc[0] == "machine" or (rows[["listener", "item"]] == "").any(axis=None):
+    if rows["source"].iloc[0] == MACHINE or (rows[["listener", "item"]] == "").any(axis=None):
         return None
     system, other, item = (pd.factorize(rows[c])[0] for c in ("system", "other_system", "item"))
     stimulus = levels(levels(system, other), item)

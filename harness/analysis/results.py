@@ -99,6 +99,8 @@ class Section:
     pairs: tuple[Score, ...] = ()
     variances: Variances | None = None
     details: Details = field(default_factory=Details)
+    recogniser: str = ""
+    """The model, where the source is a machine."""
 
     @property
     def everyone(self) -> str:

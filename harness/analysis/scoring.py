@@ -10,11 +10,11 @@ from harness.analysis.results import ALL, Results, Section
 from harness.analysis.screening import Finding, screen
 from harness.analysis.sections import score_section
 from harness.study.screening_rules import ScreeningRules
-from harness.tidy import StudyFacts
+from harness.tidy import MACHINE, StudyFacts
 from synth.errors import EscuchaError
 
 _CLOSED_SETS = ("rhyme", "stress")
-_ALWAYS_SPLIT = ("test", "source", "condition", "system")
+_ALWAYS_SPLIT = ("test", "source", "recogniser", "condition", "system")
 _MOST_SECTIONS = 500
 
 
@@ -60,7 +60,7 @@ def _screened(
     everything: pd.DataFrame, chosen: pd.DataFrame, rules: ScreeningRules
 ) -> tuple[Finding, ...]:
     """Findings on the chosen listeners, judged on all their answers whatever the filter."""
-    judged = everything[(everything["listener"] != "") & (everything["source"] != "machine")]
+    judged = everything[(everything["listener"] != "") & (everything["source"] != MACHINE)]
     guessed = set(judged["listener"][judged[answers.GUESSED] != ""].unique())
     present = set(chosen["listener"].unique())
     findings = [
@@ -95,9 +95,9 @@ def _overall(rows: pd.DataFrame, split: Sequence[str]) -> Iterator[Section]:
 def _split(
     rows: pd.DataFrame, split: Sequence[str]
 ) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
-    """The rows of each source, condition and value of the columns to split on."""
+    """The rows of each source, recogniser, condition and value of the columns to split on."""
     names = ["condition", *split] if (rows["condition"] != "").any() else split
-    keys = [answers.as_text(rows[name]) for name in ("source", *names)]
+    keys = [answers.as_text(rows[name]) for name in ("source", "recogniser", *names)]
     groups = rows.groupby(keys)
     if groups.ngroups > _MOST_SECTIONS:
         raise EscuchaError(
@@ -106,5 +106,5 @@ def _split(
         )
     found = {"\n".join(map(str, key)): (key, part) for key, part in groups}
     for name in sorted(answers.in_order(found), key=lambda name: not name.startswith("people")):
-        (_, *values), part = found[name]
+        (_, _, *values), part = found[name]
         yield dict(zip(names, map(str, values), strict=True)), part

@@ -25,6 +25,7 @@ def score_section(rows: pd.DataFrame, labels: Mapping[str, str], *, in_full: boo
     test, source = rows["test"].iloc[0], rows["source"].iloc[0]
     _check(rows, test, measure)
     section = Section(test, source, labels, protocol, measure, counts_of(rows), (), ())
+    section = replace(section, recogniser=rows["recogniser"].iloc[0])
     return (_in_pairs if measure.kind == "pair" else _singly)(section, rows, in_full)
 
 

@@ -9,6 +9,8 @@ from difflib import SequenceMatcher, get_close_matches
 
 import jiwer
 
+from harness.languages import is_spanish
+
 # Spanish spelling to one letter per phoneme, with seseo and yeísmo, applied in order.
 # Written accents go too: listeners leave them out, and that is no fault of hearing.
 _SPANISH_SOUNDS = [
@@ -57,11 +59,6 @@ def compare_transcript(
         phones=len(phones) if spanish else None,
         phone_edits=_edits(phones, "".join(heard)) if spanish else None,
     )
-
-
-def is_spanish(language: str) -> bool:
-    """Whether a code is `es` or `spa`, with or without a region."""
-    return re.split("[-_]", language.lower())[0] in ("es", "spa")
 
 
 def _words(text: str, spanish: bool) -> Words:

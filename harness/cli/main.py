@@ -13,7 +13,7 @@ import typer
 from synth.errors import EscuchaError
 
 _COMMANDS = (
-    *("demo", "init", "check", "render", "serve", "rehearse"),
+    *("demo", "init", "check", "render", "serve", "rehearse", "listen"),
     *("export", "score", "plan", "backup", "archive"),
     *("say", "transcribe", "resynth", "pitch", "voice", "simulator", "lexicon"),
 )

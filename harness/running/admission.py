@@ -1,7 +1,7 @@
 """Letting a listener in: who may start, and which block they get."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,10 +11,13 @@ from harness.forms import InvalidResponseError, Response, is_storable_text
 from harness.running import tables
 from harness.running.schedule import Scheduler
 from harness.study.sections import StudyFile
+from harness.tidy import MACHINE
+from harness.trials import Trial
 from synth.errors import EscuchaError, suggest
 
 LONGEST_PARAMETER = 200
 LAB_PARAMETER = "participant"
+_NO_BLOCK = -1
 
 Refusal = Literal["closed", "full", "already_took_part", "participant_missing"]
 
@@ -74,8 +77,34 @@ def admit(
     if study.closed:
         raise RefusedError("closed")
     block = _give_block(connection, scheduler, version, now)
-    number, token = study.last_listener + 1, secrets.token_urlsafe(24)
+    number = study.last_listener + 1
     trials = scheduler.trials(number, block)
+    return _enrol(connection, number, applicant, version, block, trials, now), True
+
+
+def admit_machine(
+    connection: sa.Connection, version: int, recogniser: str, trials: Sequence[Trial], now: float
+) -> str:
+    """The token of a recogniser's one session in this version. It takes no person's place."""
+    study = connection.execute(sa.select(tables.study).with_for_update()).one()
+    applicant = Applicant({"listener_type": MACHINE, "recogniser": recogniser}, source=MACHINE)
+    machines = sa.select(tables.listeners).filter_by(version=version, source=MACHINE)
+    for earlier in connection.execute(machines).all():
+        if earlier.questionnaire == applicant.questionnaire:
+            return str(earlier.token)
+    return _enrol(connection, study.last_listener + 1, applicant, version, _NO_BLOCK, trials, now)
+
+
+def _enrol(
+    connection: sa.Connection,
+    number: int,
+    applicant: Applicant,
+    version: int,
+    block: int,
+    trials: Sequence[Trial],
+    now: float,
+) -> str:
+    token = secrets.token_urlsafe(24)
     connection.execute(tables.study.update().values(last_listener=number))
     connection.execute(
         tables.listeners.insert(),
@@ -101,7 +130,7 @@ def admit(
         for position, trial in enumerate(trials, 1)
     ]
     connection.execute(tables.trials.insert(), rows)
-    return token, True
+    return token
 
 
 def _give_block(connection: sa.Connection, scheduler: Scheduler, version: int, now: float) -> int:
@@ -109,7 +138,7 @@ def _give_block(connection: sa.Connection, scheduler: Scheduler, version: int, n
     file, listeners, blocks = scheduler.study.file, tables.listeners.c, tables.blocks
     at_work = (
         sa.select(listeners.block, sa.func.count().label("busy"))
-        .where(listeners.version == version, listeners.state == "active")
+        .where(listeners.version == version, listeners.state == "active", tables.NOT_MACHINE)
         .where(listeners.last_seen_at > now - 60 * file.abandon_after_minutes)
         .group_by(listeners.block)
     )

@@ -61,7 +61,7 @@ def _test_sentence(test: ListeningTest) -> str:
     protocol = test.protocol
     design = "with every system heard on every item"
     if protocol.design == "rotate" and len(test.treatments) > 1:
-        design = "rotated in a Latin square so that no listener heard an item twice"
+        design = "rotated in a Latin square so that no listener was scored twice on an item"
     plays = f"; a clip could be played {_times(protocol.plays)}" if protocol.plays else ""
     return f"Test '{test.id}' ({protocol.protocol}) had {len(test.items)} items, {design}{plays}."
 

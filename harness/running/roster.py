@@ -11,6 +11,7 @@ from harness.running import tables
 from harness.running.export import listener_id
 from harness.running.store import Store
 from harness.study.screening_rules import ScreeningRules
+from harness.tidy import MACHINE
 
 _COLUMNS = (
     *("listener", "participant", "status", "pay", "answers", "trials", "minutes"),
@@ -19,13 +20,21 @@ _COLUMNS = (
 _PAY = {"finished": "yes", "screened_out": "screening only", "active": "no", "withdrawn": "no"}
 
 
+def participant_ids(store: Store) -> dict[str, str]:
+    """By the listener's anonymous id."""
+    known = sa.select(tables.listeners.c.number, tables.listeners.c.participant)
+    with store.reading() as connection:
+        return {listener_id(number): given or "" for number, given in connection.execute(known)}
+
+
 def roster(store: Store, answers: pd.DataFrame, rules: ScreeningRules) -> pd.DataFrame:
     """A row per listener. Finishing earns pay: exclusion from the tables does not forfeit it."""
     reasons: dict[tuple[str, bool], list[str]] = defaultdict(list)
-    for finding in screen(answers, rules):
+    for finding in screen(answers[answers["source"] != MACHINE], rules):
         reasons[finding.listener, finding.excluded].append(finding.reason)
     with store.reading() as connection:
-        listeners = connection.execute(sa.select(tables.listeners).order_by("number")).all()
+        people = sa.select(tables.listeners).where(tables.NOT_MACHINE).order_by("number")
+        listeners = connection.execute(people).all()
     rows = [
         {
             **one.parameters,

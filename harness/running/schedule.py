@@ -52,6 +52,13 @@ class Scheduler:
                 trials += self._test_trials(test, assignments[test.id], listener, random)
         return [*self._with_breaks(trials), *self._closing_questions()]
 
+    def full_crossing(self, test: ListeningTest) -> list[Trial]:
+        """Every scored item under every treatment, for a listener that remembers nothing."""
+        every = [
+            Assignment(item, *treatment) for item in test.items for treatment in test.treatments
+        ]
+        return list(self._drawn(test, every, "test", Random(f"{self.study.file.seed}:{test.id}")))
+
     def _test_trials(
         self, test: ListeningTest, scored: list[Assignment], listener: int, random: Random
     ) -> list[Trial]:

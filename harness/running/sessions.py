@@ -34,6 +34,7 @@ def _with_trials(*wanted: sa.ColumnElement[bool]) -> sa.Select[Any]:
 
 
 _COMING = _with_trials(_trials.position.between(_listeners.done + 1, _listeners.done + 2))
+_UNANSWERED = _with_trials(_trials.position > _listeners.done)
 _ONE = _with_trials(_trials.position == sa.bindparam("position"))
 _ONE_LOCKED = _ONE.with_for_update(of=tables.listeners)
 _ADVANCE = tables.listeners.update().filter_by(number=sa.bindparam("listener"))
@@ -83,6 +84,12 @@ class Sessions:
         if not found or position > listener.done + 2:
             raise UnknownSessionError
         return found[0]
+
+    def unanswered(self, token: str) -> tuple[int, list[Trial]]:
+        """How many trials have an answer, and all the others."""
+        with self.store.reading() as connection:
+            listener, waiting = _find(connection, _UNANSWERED, token)
+        return listener.done, waiting
 
     def answer(
         self, token: str, position: int, response: object, client: Mapping[str, float]

@@ -14,7 +14,7 @@ from harness.running.admission import Applicant
 from harness.running.export import marks
 from harness.running.schedule import Scheduler
 from harness.running.sessions import Sessions
-from harness.running.store import REHEARSAL_NAME, Store
+from harness.running.store import Store, new_rehearsal_store
 from harness.running.versions import publish
 from harness.stimuli.orders import list_orders
 from harness.stimuli.survey import survey
@@ -62,10 +62,8 @@ def rehearse_study(
     """Fill the rehearsal's store afresh, and return the planted qualities. No audio is needed."""
     uncapped = replace(study, file=study.file.model_copy(update={"max_listeners": None}))
     scheduler = Scheduler(uncapped, survey(study, list_orders(study))[0])
-    qualities, path = planted_qualities(study, effect), study.folder / REHEARSAL_NAME
-    for suffix in ("", "-wal", "-shm"):
-        path.with_name(path.name + suffix).unlink(missing_ok=True)
-    with Store(path, create=True, durable=False) as store:
+    qualities = planted_qualities(study, effect)
+    with new_rehearsal_store(study.folder) as store:
         _rehearse(store, scheduler, manners, seed, qualities)
     return qualities
 

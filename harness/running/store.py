@@ -137,6 +137,13 @@ def open_store(
     return Store(location, create=create)
 
 
+def new_rehearsal_store(folder: Path) -> Store:
+    """An empty store in place of the last rehearsal's. Nothing waits for the disk."""
+    for suffix in ("", "-wal", "-shm"):
+        (folder / f"{REHEARSAL_NAME}{suffix}").unlink(missing_ok=True)
+    return Store(folder / REHEARSAL_NAME, create=True, durable=False)
+
+
 def _url(location: Path | str) -> sa.URL:
     if isinstance(location, Path) or "://" not in location:
         return sa.URL.create("sqlite", database=str(location))

@@ -13,6 +13,8 @@ from sqlalchemy import (
     Text,
 )
 
+from harness.tidy import MACHINE
+
 STORE_FORMAT = "1"
 """The newest revision in `migrations/versions`."""
 
@@ -66,6 +68,8 @@ listeners = Table(
     Column("last_seen_at", Double, nullable=False),
     Index("listeners_at_work", "version", "state", "last_seen_at"),
 )
+
+NOT_MACHINE = listeners.c.source != MACHINE
 
 trials = Table(
     "trials",

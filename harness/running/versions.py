@@ -27,12 +27,9 @@ def publish(store: Store, scheduler: Scheduler, *, new_version: bool = False) ->
             return int(latest.number)
         number = latest.number if latest else 0
         progress = sa.select(sa.func.max(tables.listeners.c.done)).filter_by(version=number)
-        furthest = connection.scalar(progress)
-        if latest and furthest and not new_version:
+        if latest and not new_version and connection.scalar(progress.where(tables.NOT_MACHINE)):
             raise _changed(latest.fingerprint, current)
-        if latest and furthest is None:  # Nobody has seen it, so it needs no number of its own.
-            connection.execute(tables.versions.delete().filter_by(number=number))
-            number -= 1
+        # Even a version with no listener keeps its number: a server may still be offering it.
         row = {"fingerprint": current, "about": _about(scheduler), "created_at": time.time()}
         connection.execute(tables.versions.insert(), {"number": number + 1, **row})
         return int(number + 1)
@@ -73,6 +70,6 @@ def _changed(before: dict[str, str], now: dict[str, str]) -> EscuchaError:
     changes = [name for name in before | now if before.get(name) != now.get(name)]
     return EscuchaError(
         f"Listeners have answered, and since then this has changed: {'; '.join(changes)}. "
-        "Undo the change, or serve with --new-version: earlier answers are then kept, and told "
+        "Undo the change, or go on with --new-version: earlier answers are then kept, and told "
         "apart by the column `version`."
     )

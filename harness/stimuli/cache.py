@@ -52,17 +52,17 @@ class StimulusFolder:
         return Stimulus(name, audio.seconds, float(abs(audio.samples).max()))
 
     def known_traits(self, source: Source, measure: str) -> Traits | None:
-        note = self._read_note([source.key, measure])
+        note = self.read_note([source.key, measure])
         return Traits(**note) if note and (source.file or self._raw(source).is_file()) else None
 
     def examine(self, source: Source, measure: str) -> Traits:
         """Get a system's audio, keep it unless it is a file already, and measure it."""
         traits = measure_traits(self._audio(source), measure)
-        self._write_note([source.key, measure], asdict(traits))
+        self.write_note([source.key, measure], asdict(traits))
         return traits
 
     def known_stimulus(self, source: Source, recipe: Recipe) -> Stimulus | None:
-        note = self._read_note(_recipe_key(source, recipe))
+        note = self.read_note(_recipe_key(source, recipe))
         intact = note and (not note["digest"] or self._is_intact(note["digest"]))
         return Stimulus(**note) if note and intact else None
 
@@ -70,7 +70,7 @@ class StimulusFolder:
         audio = recipe.apply(self._audio(source))
         peak = float(abs(audio.samples).max())
         stimulus = self.keep(audio) if peak <= HIGHEST_PEAK else Stimulus("", audio.seconds, peak)
-        self._write_note(_recipe_key(source, recipe), asdict(stimulus))
+        self.write_note(_recipe_key(source, recipe), asdict(stimulus))
         return stimulus
 
     def _audio(self, source: Source) -> Audio:
@@ -91,13 +91,13 @@ class StimulusFolder:
     def _note(self, key: object) -> Path:
         return self.root / ".cache" / f"{digest([_CACHE_FORMAT, key])}.json"
 
-    def _read_note(self, key: object) -> Any:
+    def read_note(self, key: object) -> Any:
         try:
             return json.loads(self._note(key).read_bytes())
         except (OSError, ValueError):
             return None
 
-    def _write_note(self, key: object, note: object) -> None:
+    def write_note(self, key: object, note: object) -> None:
         write_whole(self._note(key), json.dumps(note))
 
 

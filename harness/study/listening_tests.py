@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from harness.items import MOST_ITEMS, read_items
+from harness.languages import is_spanish
 from harness.protocols import PROTOCOLS
 from harness.protocols.base import Protocol
 from harness.protocols.checks import check_fault
@@ -106,7 +107,7 @@ class Catalogue:
             return read_items(path, [system.name for system in folders]), language
         if len(folders) == len(systems) and not protocol.INTELLIGIBILITY:
             return self._shared_files(protocol, folders), language
-        if self.file.speech_language and not language.lower().startswith("es"):
+        if self.file.speech_language and not is_spanish(language):
             message = f"the built-in items are Spanish. Give `items` in '{language}'."
             raise self.document.error(place, message)
         return protocol.built_in_items(self.file.seed), "es"

@@ -8,6 +8,7 @@ from harness.analysis.report import phrases
 from harness.analysis.report.phrases import several
 from harness.analysis.report.words import screening_summary
 from harness.analysis.results import Results, Section
+from harness.tidy import MACHINE
 
 WHY = (
     "Answers are not independent: listeners differ, items differ, and each has its own taste for "
@@ -61,8 +62,8 @@ def _statistics(sections: tuple[Section, ...]) -> Iterator[str]:
         yield "Percentages have Wilson intervals at the effective sample size."
     if any(section.protocol in ("rhyme", "stress") for section in sections):
         yield "The words of one set count as one item."
-    if any(section.source == "machine" for section in sections):
-        yield "For the machine listener, only items are taken as sampled."
+    if any(section.source == MACHINE for section in sections):
+        yield "A machine listener hears every stimulus, and only its items are taken as sampled."
     if fitted := [section.variances for section in sections if section.variances]:
         how = " or, in the larger tests, ".join(sorted({variances.method for variances in fitted}))
         yield (

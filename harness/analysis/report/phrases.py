@@ -62,4 +62,5 @@ def heading(section: Section) -> str:
 
 
 def audience(section: Section) -> str:
-    return SOURCES.get(section.source, section.source)
+    who = SOURCES.get(section.source, section.source)
+    return f"{who}: {section.recogniser}" if section.recogniser else who

@@ -50,6 +50,8 @@ def _main_lists(sections: Iterable[Section]) -> dict[str, list[Record]]:
 def _placed(section: Section, record: Record) -> Record:
     """A record with what tells its section from the others."""
     placed = {"test": section.test, **record, "source": section.source}
+    if section.recogniser:
+        placed["recogniser"] = section.recogniser
     for name, value in section.labels.items():
         ours = name in placed and name not in ("domain", "listener_type")
         placed[f"by_{name}" if ours else name] = value

@@ -43,7 +43,8 @@ def changed_by_screening(results: Results) -> str:
 
     if not (results.unscreened and results.sections):
         return ""
-    changed = len(verdicts(results.sections) ^ verdicts(results.unscreened))
+    differing = verdicts(results.sections) ^ verdicts(results.unscreened)
+    changed = len({(test, source, frozenset(pair)) for test, source, *pair in differing})
     outcome = (
         f"the verdict changes on {several(changed, 'pair')} of systems"
         if changed

@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Write the tidy table of answers as CSV."""
     from harness.running.export import stored_answers, table_csv
-    from harness.running.roster import roster
+    from harness.running.roster import participant_ids, roster
     from harness.running.store import open_store
     from harness.study.loading import read_study_file
     from synth.files import write_whole
@@ -36,8 +36,7 @@ def command(
         if participants:
             table = roster(store, table, file.screening)
         elif with_ids:
-            ids = roster(store, table, file.screening)[["listener", "participant"]]
-            table = table.merge(ids, on="listener")
+            table = table.assign(participant=table["listener"].map(participant_ids(store)))
     if output:
         write_whole(output, table_csv(table))
     else:

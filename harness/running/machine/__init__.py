@@ -1,0 +1,1 @@
+"""A speech recogniser as a listener. Only `whisper`, `ctc` and `loading` need the extra `asr`."""
