@@ -1,5 +1,6 @@
 """A speaker's durations and intonation: learnt from recordings, and given to sentences."""
 
+from synth.prosody.loudness import fade_endings as fade_endings
 from synth.prosody.melody import Melody as Melody
 from synth.prosody.melody import settle as settle
 from synth.prosody.model import Prosody as Prosody

@@ -16,7 +16,7 @@ from synth.text.syllables import VOWELS
 
 PHRASE_WORDS = 4
 """From this many words on, speech is at its running tempo."""
-_UNHURRIED = 1.09
+UNHURRIED = 1.13
 """A speaker is left alone up to this much slower than the built-in durations."""
 _MOST_SPEED_UP = 1.5
 _SHORTEST_PAUSE_MS = 60
@@ -71,7 +71,7 @@ def _speed_up(groups: Sequence[SpokenGroup], built_in: Durations) -> float:
     phrases = [spoken for spoken in groups if len(spoken.group.words) >= PHRASE_WORDS]
     said = sum(float(spoken.durations_ms.sum()) for spoken in phrases)
     normal = sum(float(phone_durations(spoken.group, built_in).sum()) for spoken in phrases)
-    return round(min(max(said / (normal * _UNHURRIED), 1.0), _MOST_SPEED_UP), 2) if phrases else 1.0
+    return round(min(max(said / (normal * UNHURRIED), 1.0), _MOST_SPEED_UP), 2) if phrases else 1.0
 
 
 def _regress(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from synth.arrays import Floats
 from synth.prosody.anchors import Anchor, Place, find_anchors
 from synth.text.sentence import IntonationGroup, Tune
 
-Level: TypeAlias = Literal["V", "M", "P", "P+"]
 Point: TypeAlias = tuple[float, float]
 """A position among the phones of a group, and semitones from the speaker's median F0."""
 

@@ -10,6 +10,7 @@ import numpy as np
 from synth.arrays import Flags, Floats
 from synth.errors import EscuchaError, suggest
 from synth.phones import PHONES, SILENCE
+from synth.prosody.citation import is_citation
 from synth.prosody.model import Prosody
 from synth.prosody.planning import phone_styles, sentence_speed
 from synth.target import Phone, Target
@@ -37,7 +38,7 @@ def settle(
         return Target(
             tuple(p if p.symbol == SILENCE else replace(p, f0=level) for p in target.phones)
         )
-    if melody == "model" or sentence.kind != "statement":
+    if melody == "model" or sentence.kind != "statement" or is_citation(sentence):
         return target
     free = _free(target, sentence)
     own_ms = 1000 * (units.ends - units.starts).reshape(-1, 2).sum(axis=1) / units.speech.rate
@@ -102,12 +103,5 @@ def _own_f0(units: Units) -> Floats:
 def _planned_f0(target: Target) -> Floats:
     """The plan's F0 at the middle of each half-phone."""
     durations = np.array([phone.duration_ms for phone in target.phones])
-    starts = np.cumsum(durations) - durations
-    points = [
-        (start + phone.duration_ms * percent / 100, hz)
-        for start, phone in zip(starts, target.phones, strict=True)
-        for percent, hz in phone.f0
-    ]
-    middles = (starts[:, None] + durations[:, None] * [0.25, 0.75]).ravel()
-    times, hz = np.array(points).T
-    return np.asarray(np.interp(middles, times, hz))
+    middles = np.cumsum(durations)[:, None] - durations[:, None] * [0.75, 0.25]
+    return np.asarray(np.interp(middles.ravel(), *target.contour()))

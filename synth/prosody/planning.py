@@ -1,12 +1,15 @@
 """From an analysed sentence to a Target."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from synth.arrays import Floats
 from synth.phones import SILENCE
-from synth.prosody.durations import PHRASE_WORDS, phone_durations
+from synth.prosody.accents import audible_accents
+from synth.prosody.citation import citation_durations, citation_intonation, is_citation
+from synth.prosody.durations import PHRASE_WORDS, UNHURRIED, phone_durations
 from synth.prosody.intonation import Point, contours
 from synth.prosody.model import Prosody
 from synth.prosody.structure import group_contexts
@@ -20,6 +23,7 @@ _TAIL_MS = 120.0
 _SHORTEST_PHONE_MS = 20.0
 _LONGEST_LAST_VOWEL = 1.15
 """As a multiple of the last stressed vowel."""
+_BUILT_IN_PER_SPEED, _MOST_BUILT_IN = 2.5, 0.5
 _EMPHASIS_STRETCH = 0.2
 _EMPHASIS_DB = 3.0
 
@@ -27,8 +31,13 @@ _EMPHASIS_DB = 3.0
 def plan(sentence: Sentence, prosody: Prosody) -> Target:
     """The phones of a sentence, with their durations and F0, between two silences."""
     speed = sentence_speed(sentence, prosody)
+    intonation = audible_accents(prosody.intonation, _built_in().intonation)
     durations = [_durations(group, prosody, speed) for group in sentence.groups]
-    points = contours(sentence.groups, durations, prosody.intonation)
+    if is_citation(sentence):
+        durations = [citation_durations(sentence.groups[0], durations[0])]
+        intonation = citation_intonation(intonation)
+    durations = list(map(_styled, sentence.groups, durations))
+    points = contours(sentence.groups, durations, intonation)
     phones = [Phone(SILENCE, _LEAD_MS + sentence.lead_ms)]
     for group, lengths, contour in zip(sentence.groups, durations, points, strict=True):
         pause_ms = _pause_ms(group, prosody)
@@ -58,8 +67,12 @@ def phone_styles(group: IntonationGroup) -> list[Style]:
 
 
 def _durations(group: IntonationGroup, prosody: Prosody, speed: float) -> Floats:
-    stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
-    lengths = np.maximum(phone_durations(group, prosody.durations) / speed, _SHORTEST_PHONE_MS)
+    lengths = phone_durations(group, prosody.durations) / speed
+    if share := min(_BUILT_IN_PER_SPEED * (speed - 1), _MOST_BUILT_IN):
+        # Slow speech played fast keeps its uneven rhythm, so it is drawn towards the usual one.
+        usual = phone_durations(group, _built_in().durations)
+        lengths = lengths ** (1 - share) * (usual * UNHURRIED) ** share
+    lengths = np.maximum(lengths, _SHORTEST_PHONE_MS)
     syllables = spoken_syllables(group)
     stressed = next(syllable for syllable in reversed(syllables) if syllable.stressed).nucleus
     last = syllables[-1].nucleus
@@ -67,7 +80,17 @@ def _durations(group: IntonationGroup, prosody: Prosody, speed: float) -> Floats
         # Length is a cue to stress, so a drawled last vowel would make termino into terminó.
         lengths[stressed] += excess / 4
         lengths[last] = _LONGEST_LAST_VOWEL * lengths[stressed]
-    return np.asarray(lengths * stretch)
+    return np.asarray(lengths)
+
+
+@cache
+def _built_in() -> Prosody:
+    return Prosody.built_in()
+
+
+def _styled(group: IntonationGroup, durations: Floats) -> Floats:
+    stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
+    return np.asarray(durations * stretch)
 
 
 def _phones(

@@ -33,9 +33,11 @@ _CONSONANT_CONTEXT = {"stressed": 0.2, "coda": 0.5, "starts_word": 0.1, "in_last
 _SHORTER, _LONGER = 1.2, 0.5
 _SEMITONE = 0.08
 _MISFIT, _UNVOICED, _ODD_LENGTH, _WEAK = 0.5, 2.0, 1.0, 0.15
+_VOICED, _ATYPICAL = 0.5, 1.0
+_PRIOR_UNITS = 4
 # A join is best hidden in a closure or in noise, and worst where formants are on the move.
 _JOIN_IN = {"silence": 0.0, "plosive": 0.3, "affricate": 0.3, "fricative": 0.5, "nasal": 0.8}
-_JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 0.35, 0.9, 0.11
+_JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 0.5, 1.35, 0.16
 # The distance across a join also counts the step in level (dB) and in F0 (semitones).
 LEVEL_SCALE, F0_SCALE = 0.4, 0.7
 
@@ -44,6 +46,7 @@ _OVERRIDING = 1000
 
 _SONORANTS = ("vowel", "glide", "nasal", "lateral")
 _IS_SONORANT = np.array([phone.manner in _SONORANTS for phone in PHONES.values()])
+_IS_HISS = np.array([p.manner == "fricative" and not p.voiced for p in PHONES.values()])
 # Where the tongue and lips pull a neighbour's formants, on a line from front to back.
 _LOCUS = {"palatal": 0, "front": 0.5, "alveolar": 2, "dental": 2.3, "central": 3, "none": 3}
 _LOCUS |= {"velar": 3.5, "labial": 5, "back": 5.5}
@@ -90,8 +93,28 @@ def flaws(halves: Halves) -> Floats:
     sonorant = (
         _UNVOICED * (1 - halves["voicing"]) + _WEAK * np.maximum(weakness, 0)
     ) * _IS_SONORANT[phones]
-    own_flaws = _MISFIT * halves["misfit"] + _ODD_LENGTH * np.maximum(odd_length, 0) + sonorant
-    return np.asarray(own_flaws)
+    hum = _VOICED * halves["voicing"] * _IS_HISS[phones]
+    own_flaws = _MISFIT * halves["misfit"] + _ODD_LENGTH * np.maximum(odd_length, 0)
+    return np.asarray(own_flaws + sonorant + hum + _ATYPICAL * _strangeness(halves))
+
+
+def _strangeness(halves: Halves) -> Floats:
+    """How far a half's spectrum lies from the usual one for its phone beside its neighbour.
+
+    It is 1 for the median unit of each phone. A rare neighbour is given little credit for a change.
+    """
+    middles = np.where(halves["second"][:, None], halves["head"], halves["tail"])[:, :-1]
+    spectra = np.hstack([halves["cepstra"], middles])
+    kinds = 2 * halves["phone"].astype(int) + halves["second"]
+    strangeness = np.zeros(len(halves))
+    for kind in np.unique(kinds):
+        rows = np.flatnonzero(kinds == kind)
+        off = spectra[rows] - spectra[rows].mean(axis=0)
+        beside = np.equal.outer(np.arange(len(PHONES)), halves["near"][rows]).astype(np.float32)
+        off -= beside.T @ (beside @ off / (beside.sum(axis=1, keepdims=True) + _PRIOR_UNITS))
+        distances = np.linalg.norm(off, axis=1)
+        strangeness[rows] = distances / (np.median(distances) + 1e-6)
+    return strangeness
 
 
 def edge_features(edges: Floats) -> Floats:

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from synth import prosody
 from synth.phones import Dialect
 from synth.progress import track
+from synth.voice.contrast import phone_gains
 from synth.voice.corpus import Corpus
 from synth.voice.coverage import check_phones
 from synth.voice.cutting import Cut, cut
@@ -83,9 +84,10 @@ def _default_rate(labelled: Sequence[Labelled]) -> int:
 def _cuts(labelled: list[Labelled], rate: int, words: list[str], pool: Executor) -> Iterator[Cut]:
     """A few at a time, so that the speech of a large corpus is never all in memory."""
     vocabulary = {word: number for number, word in enumerate(words)}
+    gains_db = phone_gains(labelled)
     for first in range(0, len(labelled), _BATCH):
         batch = labelled[first : first + _BATCH]
-        yield from pool.map(lambda each: cut(each, rate, vocabulary), batch)
+        yield from pool.map(lambda each: cut(each, rate, vocabulary, gains_db), batch)
 
 
 def _identity(folder: Path, inventory: Inventory) -> str:

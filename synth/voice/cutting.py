@@ -10,6 +10,7 @@ from synth.audio import Audio
 from synth.dsp.pitch import analyse_pitch
 from synth.phones import PHONES, SILENCE
 from synth.units import MarkedSpeech
+from synth.voice.contrast import contrasted
 from synth.voice.features import FRAME_S
 from synth.voice.halves import HALF, Halves, context_bits
 from synth.voice.kinship import NUMBERS
@@ -32,11 +33,14 @@ class Cut:
     halves: Halves
 
 
-def cut(labelled: Labelled, rate: int, vocabulary: dict[str, int]) -> Cut:
+def cut(
+    labelled: Labelled, rate: int, vocabulary: dict[str, int], gains_db: dict[str, float]
+) -> Cut:
     labels = labelled.labels
     origin_s = labels.edges_s[1] - _HALF_PAUSE_S
     bounds_s = _bounds_s(labelled)
-    pitch = analyse_pitch(_isolated(levelled(labelled.clip).resampled(rate), labels, origin_s))
+    audio = contrasted(levelled(labelled.clip).resampled(rate), labels, gains_db)
+    pitch = analyse_pitch(_isolated(audio, labels, origin_s))
 
     halves = np.zeros(len(bounds_s), HALF)
     samples = np.clip(np.rint((bounds_s - origin_s) * rate), 0, len(pitch.speech.samples))

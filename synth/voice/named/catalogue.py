@@ -9,7 +9,7 @@ from platformdirs import user_cache_path
 from synth.errors import EscuchaError, suggest
 
 DEFAULT_VOICE = "allison"
-BUILDER_VERSION = 7
+BUILDER_VERSION = 8
 """Raise it when the builder, the pitch marks or the stored prosody change: named voices rebuild."""
 
 

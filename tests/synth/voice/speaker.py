@@ -11,8 +11,8 @@ from synth.text import analyse
 RATE = 16000
 F0_HZ = 125
 MARGIN_S = 0.2
-_TUNING = Path(__file__).parents[3] / "benchmarks" / "tuning.tsv"
-TEXTS = [line.split("\t")[2] for line in _TUNING.read_text(encoding="utf-8").splitlines()[-40:]]
+_TUNING = Path(__file__).parents[3] / "benchmarks" / "voice" / "sentences.tsv"
+TEXTS = [line.split("\t")[2] for line in _TUNING.read_text(encoding="utf-8").splitlines()[61:101]]
 
 
 def _sound(symbol, start, length, random):
