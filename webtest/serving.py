@@ -7,31 +7,20 @@ import socket
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import ifaddr
 from flask import Flask
-from waitress.channel import HTTPChannel
 from waitress.server import TcpWSGIServer, create_server
 
 from synth.errors import EscuchaError
 from webtest.guards import LARGEST_REQUEST_BYTES
+from webtest.polling import Channel, poll_forever
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 _MOST_CONNECTIONS = 500 if sys.platform == "win32" else 4000
 """Browsers keep their connections open between answers. Windows can watch 512 at most."""
 _THREADS = 4
-
-
-class _Channel(HTTPChannel):
-    def writable(self) -> bool:
-        """Leave a reply to its worker until that has finished, or waits for the buffer to drain.
-
-        Waitress's loop otherwise spins on a socket whose buffer the worker has locked, and with
-        hundreds of connections it starves that very worker of the interpreter.
-        """
-        if self.requests and self.total_outbufs_len <= self.adj.outbuf_high_watermark:
-            return self.will_close
-        return super().writable()
 
 
 def listening_socket(host: str, port: int) -> socket.socket:
@@ -62,24 +51,27 @@ def run(
     _allow_many_connections()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with listening_socket(host, port) as listening:
+        dispatchers: dict[int, Any] = {}
         server = create_server(
             app,
+            dispatchers,
             sockets=[listening],
             threads=_THREADS,
             connection_limit=_MOST_CONNECTIONS,
-            asyncore_use_poll=True,
             max_request_body_size=LARGEST_REQUEST_BYTES,
             url_prefix=prefix,
             ident="escucha",
         )
         assert isinstance(server, TcpWSGIServer)
-        server.channel_class = _Channel
+        server.channel_class = Channel
         # Also when a service manager stops us, or a script started us with Ctrl-C ignored.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             ready(listening.getsockname()[1])
-            server.run()
+            poll_forever(dispatchers)
+        with suppress(KeyboardInterrupt):
+            server.task_dispatcher.shutdown()
 
 
 def _allow_many_connections() -> None:
