@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check
+.PHONY: demo test check results
 
 demo: .venv/.product
 	@$(BIN)/escucha demo $(if $(PORT),--port $(PORT))
@@ -18,6 +18,10 @@ check: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The experiments in results/, and the README's table. They need espeak-ng.
+results: .venv/.asr
+	$(BIN)/python -m benchmarks.experiments
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -27,4 +31,9 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/.product
+
+# The release of PyTorch that the results were made with.
+.venv/.asr: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet torch==2.13.0 --editable '.[asr]'
 	@touch $@ .venv/.product

@@ -108,7 +108,7 @@ def rate_section(folder: Path) -> str:
         rows.append([name, round(len(tally.acknowledged_s) / FLAT_OUT_S), tally.errors])
     method = (
         f"{CLIENTS} clients send answers without pause for {FLAT_OUT_S} s."
-        " The peer runs on waitress as it comes, without the change in `webtest/serving.py`."
+        " The peer runs on waitress as it comes, without the loop in `webtest/polling.py`."
     )
     return f"## The greatest rate\n\n{method}\n\n" + table(
         ["Server", "Answers a second", "Errors"], rows

@@ -14,7 +14,7 @@ from tests.conftest import ESCUCHA
 from tests.studies import Site, any_response, save, serving, voice_like
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("results/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("results/**/*.md"))]
 
 
 def take_as_people(folder, count):

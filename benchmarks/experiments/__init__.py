@@ -1,0 +1,1 @@
+"""The synthesizer, put through the harness with a machine listener."""

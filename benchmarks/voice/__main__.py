@@ -35,14 +35,15 @@ _HEADER = ["Voice", "Surprise", "Consonants and vowels", "Stress", "Words a minu
 _HEADER += ["Joins a second", "Spectral jump, dB", "F0 jump, semitones"]
 _METHOD = f"""\
 These are the figures that the voice was tuned on, so they flatter it: the fair ones are in
-[word error rate](intelligibility.md) and [Hoyos's table](hoyos/README.md). The listener is a speech
-recogniser, `{MODEL}`. No person listened.
+[word error rate](intelligibility.md) and [Hoyos's table](hoyos/README.md). The listener is a
+speech recogniser, `{MODEL}`. No person listened.
 
 Surprise is minus the log probability that it gives the right text of a sentence, capped at
-{_MOST_SURPRISE:g}, and averaged over `benchmarks/voice/sentences.tsv`. It moves long before a word error does.
-The percentages are of the words in `benchmarks/voice/words.tsv` that it picks out of their sets. A
-language model wrote both lists. Joins are those inside speech. A jump is the median step between the
-two recordings at a join, before a method smooths it and imposes the F0; that of F0 is at voiced joins."""
+{_MOST_SURPRISE:g}, and averaged over `benchmarks/voice/sentences.tsv`. It moves long before a word
+error does. The percentages are of the words in `benchmarks/voice/words.tsv` that it picks out of
+their sets. A language model wrote both lists. Joins are those inside speech. A jump is the median
+step between the two recordings at a join, before a method smooths it and imposes the F0; that of
+F0 is at voiced joins."""
 
 
 def measure(listener: Whisper, options: dict[str, Any]) -> list[str]:

@@ -1,6 +1,7 @@
 """Rating scales, built in or the study's own."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field
@@ -22,8 +23,14 @@ Scale: TypeAlias = Annotated[
 
 
 def scale_form(scale: Mapping[float, str]) -> Choice:
-    points = (
+    return _form(tuple(sorted(scale.items())))
+
+
+@lru_cache(maxsize=256)
+def _form(points: tuple[tuple[float, str], ...]) -> Choice:
+    """Kept, since every trial of every new session asks for it."""
+    options = (
         Option(value=int(value) if value == int(value) else value, label=label or f"{value:g}")
-        for value, label in sorted(scale.items())
+        for value, label in points
     )
-    return Choice(options=tuple(points), scale=True)
+    return Choice(options=tuple(options), scale=True)

@@ -1,7 +1,7 @@
 """Whisper as a listener.
 
 Whisper pads every clip to 30 s, and spends most of its time on that silence. Here its encoder gets
-the clip and a margin. `results/machine-listener.md` shows what that does to its answers.
+the clip and a margin.
 """
 
 import re

@@ -1,13 +1,23 @@
 import json
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from synth.errors import EscuchaError
 from synth.phones import SILENCE
-from synth.prosody import Prosody, Recording, contexts, group_spans, learn, plan, settle
+from synth.prosody import (
+    Prosody,
+    Recording,
+    contexts,
+    fade_endings,
+    group_spans,
+    learn,
+    plan,
+    settle,
+)
 from synth.prosody.intonation import Line, Pattern
 from synth.prosody.stylisation import stylise
 from synth.text import analyse
@@ -206,3 +216,35 @@ def test_the_plan_is_imposed_otherwise(text, semitones, stretch, melody):
 def test_flat_is_flat():
     _, flat = settled("¿La luna?", semitones=0, stretch=1, melody="flat")
     assert {hz for phone in flat.phones for _, hz in phone.f0} == {BUILT_IN.f0_hz}
+
+
+def test_the_stress_of_a_lone_word_is_its_longest_and_highest_vowel():
+    for stress, word in enumerate(("término", "termino", "terminó")):
+        target = plan(analyse(word)[0], BUILT_IN)
+        lengths = np.array([phone.duration_ms for phone in target.phones])
+        vowels = [phone.symbol in "eio" for phone in target.phones]
+        heights = contour(target, (np.cumsum(lengths) - lengths / 2)[vowels] / 1000)
+        assert np.argmax(lengths[vowels]) == np.argmax(heights) == stress
+
+
+def test_a_speaker_with_level_statements_still_marks_the_last_stress():
+    tunes = BUILT_IN.intonation.tunes
+    level = replace(tunes["statement"], peaks=Line(0, 0.5), valleys=Line(0, 0), boundary_st=0)
+    intonation = replace(BUILT_IN.intonation, tunes=tunes | {"statement": level})
+    assert (
+        np.ptp(shape("La niña lee la novela.", replace(BUILT_IN, intonation=intonation))[-8:]) > 3
+    )
+
+
+@pytest.mark.parametrize(("recorded_db", "cut_db"), [(6, 8), (0, 8), (-5, 3), (-12, 0)])
+def test_a_vowel_after_the_last_stress_is_faded_unless_it_is_weak_already(recorded_db, cut_db):
+    target = plan(analyse("la paloma")[0], BUILT_IN)
+    gains = np.ones(len(target.phones))
+    gains[-2] = 10 ** (recorded_db / 20)
+    samples = np.tile(np.sin(np.arange(200)), len(gains)) * gains.repeat(200)
+    starts = 100 * np.arange(2 * len(gains))
+    units = SimpleNamespace(
+        speech=SimpleNamespace(samples=samples), starts=starts, ends=starts + 100
+    )
+    cuts = [-phone.gain_db for phone in fade_endings(target, units).phones]
+    assert cuts == pytest.approx([0] * (len(gains) - 2) + [cut_db, 0])

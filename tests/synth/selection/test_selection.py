@@ -8,6 +8,7 @@ from synth import speak
 from synth.errors import EscuchaError
 from synth.phones import PHONES
 from synth.pipeline import Settings, select_units, utter_text
+from synth.selection.costs import flaws
 from synth.target import Phone, Target
 from synth.voice.kinship import NUMBERS, PHONEME_OF
 from synth.voice.library import load_voice
@@ -68,3 +69,13 @@ def test_a_word_inventory_keeps_phrases_whole():
 def test_a_word_inventory_names_the_words_that_it_lacks():
     with pytest.raises(EscuchaError, match=r"no recording of: jirafa, azul\."):
         speak("Hola, jirafa azul.", inventory="word", method="splice")
+
+
+def test_a_unit_with_the_spectrum_of_another_vowel_falls_from_best_to_below_average():
+    halves = np.array(load_voice("allison").halves)
+    own, other = (np.flatnonzero(halves["phone"] == NUMBERS[vowel]) for vowel in "ai")
+    before = flaws(halves)
+    best = own[np.argmin(before[own])]
+    for field in "cepstra", "head", "tail":
+        halves[field][best] = halves[field][other].mean(axis=0)
+    assert flaws(halves)[best] > np.median(before[own])
