@@ -30,7 +30,7 @@ ROWS: dict[str, dict[str, Any]] = {
     "allison, clarity_weight 0": {"clarity_weight": 0},
     "estefania": {"voice": "estefania"},
 }
-_MARGIN_S, _MOST_SURPRISE = 2.0, 20.0
+_MOST_SURPRISE = 20.0
 _HEADER = ["Voice", "Surprise", "Consonants and vowels", "Stress", "Words a minute"]
 _HEADER += ["Joins a second", "Spectral jump, dB", "F0 jump, semitones"]
 _METHOD = f"""\
@@ -56,7 +56,7 @@ def measure(listener: Whisper, options: dict[str, Any]) -> list[str]:
         return speak(text, **options).resampled(RATE).samples
 
     def surprise(text: str, sound: Floats) -> float:
-        [likelihood] = listener.log_probabilities(listener.encoded(sound, _MARGIN_S), [text], "es")
+        [likelihood] = listener.log_probabilities(listener.encoded(sound), [text], "es")
         return min(-likelihood, _MOST_SURPRISE)
 
     def is_right(word: str, its_set: str) -> bool:

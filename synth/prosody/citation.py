@@ -14,14 +14,14 @@ from synth.text.sentence import IntonationGroup, Sentence
 
 _VOWEL_MS = {
     # By whether the syllable is stressed, and whether it is the last.
-    (False, False): 55.0,
-    (False, True): 130.0,
+    (False, False): 50.0,
+    (False, True): 105.0,
     (True, False): 230.0,
-    (True, True): 300.0,
+    (True, True): 320.0,
 }
 _IN_CLOSED_SYLLABLE = 0.8
 _TUNE = TuneModel(
-    peaks=Line(0, 4),
+    peaks=Line(0, 6),
     valleys=Line(0, -1.3),
     extra_st=0,
     patterns={"alone": Pattern("V:start V:onset P:stress V:post V:end")},

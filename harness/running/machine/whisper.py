@@ -20,12 +20,11 @@ from synth.arrays import Floats
 from synth.errors import EscuchaError, suggest
 
 PRIOR_WEIGHT = 0.5
-"""How much of a text's log probability in silence is taken off. All of it is too much: Whisper
-leans on its knowledge of words less when it has speech to go by."""
+"""How much of a text's log probability in silence is taken off. Whisper leans on its knowledge of
+words less when it has speech to go by."""
 
-_CHOOSING_MARGIN_S = 1.5
-# With less silence after a sentence, Whisper tends to say it again.
-_WRITING_MARGIN_S = 6.0
+# With less silence it picks words worse, and says a sentence again. With more it picks no better.
+_MARGIN_S = 6.0
 _TOKENS_PER_SECOND, _SPARE_TOKENS = 12, 8
 _ENDINGS = (".", ",", "!", "?", "...", "。")
 _UNSPACED_LANGUAGES = ("ja", "lo", "my", "th", "yue", "zh")
@@ -40,11 +39,11 @@ class Whisper:
         # Items spell their numbers out, and "7" for "siete" would count as misheard.
         vocabulary = self._tokenizer.get_vocab()
         self._numerals = [n for token, n in vocabulary.items() if re.search("[0-9]", token)]
-        self._silence = self.encoded(np.zeros(RATE, np.float32), _CHOOSING_MARGIN_S)
+        self._silence = self.encoded(np.zeros(RATE, np.float32))
         self._priors: dict[tuple[tuple[str, ...], str], Floats] = {}
 
     def evidence(self, samples: Floats, texts: Sequence[str], language: str) -> list[float]:
-        heard = self.log_probabilities(self.encoded(samples, _CHOOSING_MARGIN_S), texts, language)
+        heard = self.log_probabilities(self.encoded(samples), texts, language)
         return list(map(float, heard - PRIOR_WEIGHT * self.priors(texts, language)))
 
     def priors(self, texts: Sequence[str], language: str) -> Floats:
@@ -63,13 +62,13 @@ class Whisper:
         # Whisper's own `generate` is for long recordings, and insists on the whole window.
         written = GenerationMixin.generate(
             self._network,
-            encoder_outputs=BaseModelOutput(self.encoded(samples, _WRITING_MARGIN_S)),
+            encoder_outputs=BaseModelOutput(self.encoded(samples)),
             decoder_input_ids=torch.tensor([prompt]),
             generation_config=greedy,
         )
         return str(self._tokenizer.decode(written[0], skip_special_tokens=True)).strip()
 
-    def encoded(self, samples: Floats, margin_s: float) -> Any:
+    def encoded(self, samples: Floats, margin_s: float = _MARGIN_S) -> Any:
         """The steps of the library's encoder, which takes nothing shorter than 30 s."""
         window = RATE * min(ceil(len(samples) / RATE + margin_s), LONGEST_S)
         mel = self._features(samples, sampling_rate=RATE, max_length=window, return_tensors="pt")
