@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
@@ -85,6 +86,8 @@ def main() -> None:
         with demo(scratch / "demo") as (address, later):
             waits = next_trial_ms(address)
         one, two = (render_seconds(scratch / str(jobs), jobs) for jobs in (1, 2))
+        with ThreadPoolExecutor() as pool:
+            both = max(pool.map(render_seconds, [scratch / "a", scratch / "b"], [1, 1]))
     helps = median(seconds([ESCUCHA, "--help"]) for _ in range(9))
     bare = median(seconds([sys.executable, "-c", "pass"]) for _ in range(9))
     rows = [
@@ -97,6 +100,10 @@ def main() -> None:
         ],
         [f"`render` of {2 * SENTENCES} sentences, one job", f"{one:.1f} s"],
         ["The same with `--jobs 2`", f"{two:.1f} s ({one / two:.2f} times as fast)"],
+        [
+            "The most that these cores give: two separate one-job runs at once",
+            f"{both:.1f} s ({2 * one / both:.2f} times the work in a second)",
+        ],
     ]
     note = "Wall-clock times, after installation. The download came from a nearby package mirror."
     write_page(

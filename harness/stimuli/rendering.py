@@ -16,7 +16,7 @@ from harness.stimuli.orders import Order, Slot, list_orders, require_files
 from harness.stimuli.recipes import Recipe
 from harness.stimuli.survey import Stimuli, audio_warnings, common_format, headphone_slot
 from harness.stimuli.traits import Traits
-from harness.stimuli.work import run_all
+from harness.stimuli.work import Workers
 from harness.study.model import Study
 from harness.study.sections import Condition
 from harness.systems.base import Source
@@ -40,19 +40,24 @@ class Rendered:
 
 
 def render(study: Study, *, jobs: int = 1) -> Rendered:
+    with Workers(jobs) as workers:
+        return _render(study, workers)
+
+
+def _render(study: Study, workers: Workers) -> Rendered:
     orders = list_orders(study)
     require_files(study, orders)
     folder = StimulusFolder.of_study(study.folder)
-    traits = _examine_sources(study, orders, folder, jobs)
+    traits = _examine_sources(study, orders, folder, workers)
     rate, channels = common_format(study, orders, traits)
     recipes = _recipes(study, orders, traits, rate, channels)
     warnings = audio_warnings(study, orders, traits)
-    stimuli, made = _make(orders, recipes, folder, jobs)
+    stimuli, made = _make(orders, recipes, folder, workers)
     loudest, peak = max(((slot, s.peak) for slot, s in stimuli.items()), key=lambda pair: pair[1])
     # Whole decibels, so that a small change seldom makes every stimulus again.
     if lowered_db := math.ceil(20 * math.log10(max(peak / HIGHEST_PEAK, 1))):
         recipes = [replace(recipe, lowered_db=lowered_db) for recipe in recipes]
-        stimuli, made = _make(orders, recipes, folder, jobs)
+        stimuli, made = _make(orders, recipes, folder, workers)
         warnings.append(
             f"Item '{loudest.item}' of system '{loudest.system}' would clip, so all stimuli "
             f"are lowered alike, by {lowered_db} dB."
@@ -72,7 +77,7 @@ def _source(order: Order) -> Source:
 
 
 def _examine_sources(
-    study: Study, orders: list[Order], folder: StimulusFolder, jobs: int
+    study: Study, orders: list[Order], folder: StimulusFolder, workers: Workers
 ) -> dict[str, Traits]:
     measure = study.file.audio.level
     by_key = {_source(order).key: order for order in orders}
@@ -81,7 +86,7 @@ def _examine_sources(
     for voice in {voice for order in new if (voice := _source(order).voice)}:
         ensure_voice(voice)
     work = partial(_examine, folder, measure)
-    examined = run_all(work, new, workers=jobs, description="Getting the audio")
+    examined = workers.run(work, new, "Getting the audio")
     known |= {_source(order).key: traits for order, traits in zip(new, examined, strict=True)}
     return {key: traits for key, traits in known.items() if traits}
 
@@ -139,7 +144,7 @@ def _system_gains(
 
 
 def _make(
-    orders: list[Order], recipes: list[Recipe], folder: StimulusFolder, jobs: int
+    orders: list[Order], recipes: list[Recipe], folder: StimulusFolder, workers: Workers
 ) -> tuple[dict[Slot, Stimulus], int]:
     sources = {_source(order).key: _source(order) for order in orders}
     # Tests and items may share audio, which is then made once.
@@ -148,7 +153,7 @@ def _make(
     known = {key: found for key, pair in pairs.items() if (found := folder.known_stimulus(*pair))}
     new = {key: pair for key, pair in pairs.items() if key not in known}
     work = partial(_make_one, folder)
-    made = run_all(work, list(new.values()), workers=jobs, description="Levelling")
+    made = workers.run(work, list(new.values()), "Levelling")
     known |= dict(zip(new, made, strict=True))
     stimuli = {order.slot: known[key] for order, key in zip(orders, keys, strict=True)}
     return stimuli, sum(key in new for key in keys)

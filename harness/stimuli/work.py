@@ -3,7 +3,7 @@
 import signal
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from synth.progress import track
 
@@ -13,17 +13,28 @@ Result = TypeVar("Result")
 _CHUNKS_PER_WORKER = 32
 
 
-def run_all(
-    work: Callable[[Job], Result], jobs: Sequence[Job], *, workers: int, description: str
-) -> list[Result]:
-    if not jobs:
-        return []
-    if workers == 1 or len(jobs) == 1:
-        return list(track(map(work, jobs), description, total=len(jobs)))
-    # Ctrl-C is left to this process, which then drops the jobs not yet begun.
-    pool = ProcessPoolExecutor(workers, None, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-    try:
-        chunk = len(jobs) // (workers * _CHUNKS_PER_WORKER) + 1
-        return list(track(pool.map(work, jobs, chunksize=chunk), description, total=len(jobs)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+class Workers:
+    """The processes start when first needed, and serve every stage, since starting is slow."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._pool: ProcessPoolExecutor | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def run(self, work: Callable[[Job], Result], jobs: Sequence[Job], title: str) -> list[Result]:
+        if not jobs:
+            return []
+        if self._count == 1 or len(jobs) == 1:
+            return list(track(map(work, jobs), title, total=len(jobs)))
+        # Ctrl-C is left to this process, which then drops the jobs not yet begun.
+        self._pool = self._pool or ProcessPoolExecutor(
+            self._count, None, signal.signal, (signal.SIGINT, signal.SIG_IGN)
+        )
+        chunk = len(jobs) // (self._count * _CHUNKS_PER_WORKER) + 1
+        return list(track(self._pool.map(work, jobs, chunksize=chunk), title, total=len(jobs)))
