@@ -33,9 +33,9 @@ _STORED = RESULTS / "intelligibility.json"
 _KINDS = ("statement", "yes-no-question", "wh-question")
 _METHOD = """\
 The listener is a speech recogniser, Whisper small, as `tools/asr_judge.py` of the reference data
-runs it. No person listened. It heard the 80 sentences of `everyday.tsv`, none of which was used in
-tuning; that was done on [other sentences](voice.md). A row is the voice `allison` with `td-psola`
-and the default options, but for what it names. `daniel-dona` is built from the 17 minutes of that
+runs it. No person listened. It heard the 80 sentences of `everyday.tsv`. One of them is also among
+the 240 that [the voice was tuned on](voice.md). A row is the voice `allison` with `td-psola` and
+the default options, but for what it names. `daniel-dona` is built from the 17 minutes of that
 speaker with `--dialect es-ES` alone, and espeak-ng is `es-419` at `-s 140`. Speed counts the
 silence at each end of a sentence. The interval is a 95% bootstrap over sentences.
 [What the recogniser wrote](intelligibility.json) is kept."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from benchmarks.experiments.headline import headline
 from harness.cli.main import build
 from harness.tidy import COLUMNS
 from tests.conftest import ESCUCHA
@@ -102,3 +103,7 @@ def test_the_manual_explains_every_column_of_the_export():
     assert [
         name for name, meaning in COLUMNS.items() if f"| `{name}` | {meaning} |" not in text
     ] == []
+
+
+def test_the_headline_table_is_what_the_stored_answers_give():
+    assert headline() in (ROOT / "README.md").read_text("utf-8")

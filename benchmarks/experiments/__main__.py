@@ -20,7 +20,7 @@ class Experiment(NamedTuple):
 
 EXPERIMENTS = {
     "hoyos": Experiment(reports.hoyos, SMALL),
-    "hoyos-noise": Experiment(reports.hoyos_in_noise, BASE),
+    "hoyos-noise": Experiment(reports.hoyos_in_noise, SMALL),
     "sentences": Experiment(reports.sentences, SMALL),
     "choices": Experiment(reports.choices, BASE),
     "controls": Experiment(reports.controls, SMALL, take_controls),

@@ -10,17 +10,15 @@ from harness.analysis.results import ALL, Section
 _WORDS = (
     "Each word of the built-in sets is said alone, and picked out of its set of two or three. "
     "Every method speaks with the same units of the voice `allison`; espeak-ng has its own voice. "
-    "The voice was not tuned on these words. See also [the confusions](confusions.md), and "
-    "[this listener's floor and ceiling](../controls/README.md)."
+    "Four of the 182 words are also among those that [the voice was tuned on](../voice.md). See "
+    "[the confusions](confusions.md), and [this listener's floor and ceiling]"
+    "(../controls/README.md)."
 )
 _HOYOS = (
     "Hoyos's 50 people scored 92% on his residual LPC and 95% on MBROLA, and 100% on stress. They "
     "heard other words from other recordings, so that is context and no comparison."
 )
-_NOISE = (
-    "The noise is speech-shaped, 10 dB under the speech. To save time the model is smaller than "
-    "the one [in quiet](../hoyos/README.md), so compare the systems here and not the two pages."
-)
+_NOISE = "These are the words heard [in quiet](../hoyos/README.md), 5 dB above speech-shaped noise."
 _SENTENCES = (
     "The built-in sentences, and the built-in nonsense sentences, in which meaning is no help. "
     "The voice was not tuned on them. Scoring ignores spelling that cannot be heard, so these "

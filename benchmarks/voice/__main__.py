@@ -1,7 +1,7 @@
 """What to watch while tuning the voice: `python -m benchmarks.voice [OPTION=VALUE...]`.
 
 With options of `say`, it prints one row for them and leaves the page alone. The sentences and
-words beside this file are for tuning, so that those of the other pages stay unseen.
+words beside this file are for tuning, and those of the other pages for reporting.
 """
 
 import sys

@@ -13,7 +13,7 @@ systems:
   espeak-ng:    {command: [espeak-ng, -v, es-419, -s, "140", -f, "{text_file}", -w, "{wav}"]}
 audio: {silence_ms: 100}
 conditions:
-  noise: {snr_db: 10}
+  noise: {snr_db: 5}
 tests:
   - {id: phones, protocol: rhyme}
   - {id: stress, protocol: stress}
