@@ -5,6 +5,7 @@ listening, so with hundreds of them that asking would take most of the processor
 """
 
 import selectors
+import threading
 import time
 from typing import Any
 
@@ -27,7 +28,39 @@ class Channel(HTTPChannel):
         return super().writable()
 
 
-def poll_forever(dispatchers: dict[int, Any]) -> None:
+class QuickLane:
+    """Takes a server's requests. The loop answers the quick ones itself, and workers the rest.
+
+    Under load, threads that contend for the interpreter slow each other until the queue runs away.
+    """
+
+    def __init__(self, quick_paths: tuple[str, ...], workers: Any) -> None:
+        self._quick_paths, self._workers = quick_paths, workers
+        self._loop = threading.current_thread()
+        self._waiting: list[Any] = []
+
+    def add_task(self, channel: Any) -> None:
+        if threading.current_thread() is self._loop:
+            self._waiting.append(channel)  # Its lock is held just now.
+        else:
+            self._workers.add_task(channel)
+
+    def serve(self) -> None:
+        while self._waiting:
+            channel = self._waiting.pop(0)
+            first, *others = channel.requests
+            # A reply that follows another may have to wait for the loop to send that one.
+            alone = not (others or channel.total_outbufs_len)
+            if not alone or first.error or not first.path.startswith(self._quick_paths):
+                self._workers.add_task(channel)
+                continue
+            try:
+                channel.service()
+            except Exception:
+                channel.handle_error()  # It logs the fault and closes this one connection.
+
+
+def poll_forever(dispatchers: dict[int, Any], lane: QuickLane) -> None:
     """Serve waitress's map of sockets: the one that accepts, the workers' alarm, and channels."""
     with selectors.DefaultSelector() as selector:
         watched: dict[int, tuple[Any, int]] = {}
@@ -41,6 +74,7 @@ def poll_forever(dispatchers: dict[int, Any]) -> None:
                 unsettled.add(key.fd)
                 if events & selectors.EVENT_READ and dispatchers.get(key.fd) is key.data:
                     wasyncore.read(key.data)
+                    lane.serve()
                 if events & selectors.EVENT_WRITE and dispatchers.get(key.fd) is key.data:
                     wasyncore.write(key.data)
                 if key.data.accepting:

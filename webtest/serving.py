@@ -5,7 +5,7 @@ import logging
 import signal
 import socket
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,12 +15,11 @@ from waitress.server import TcpWSGIServer, create_server
 
 from synth.errors import EscuchaError
 from webtest.guards import LARGEST_REQUEST_BYTES
-from webtest.polling import Channel, poll_forever
+from webtest.polling import Channel, QuickLane, poll_forever
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 _MOST_CONNECTIONS = 500 if sys.platform == "win32" else 4000
 """Browsers keep their connections open between answers. Windows can watch 512 at most."""
-_THREADS = 4
 
 
 def listening_socket(host: str, port: int) -> socket.socket:
@@ -45,9 +44,18 @@ def network_addresses() -> list[str]:
 
 
 def run(
-    app: Flask, host: str, port: int, *, prefix: str = "", ready: Callable[[int], None]
+    app: Flask,
+    host: str,
+    port: int,
+    *,
+    prefix: str = "",
+    quick: Sequence[str] = (),
+    ready: Callable[[int], None],
 ) -> None:
-    """Serve until interrupted. `ready` gets the port once requests will be answered."""
+    """Serve until interrupted. `ready` gets the port once requests will be answered.
+
+    Paths that begin with one of `quick` are answered one at a time, so they must not wait long.
+    """
     _allow_many_connections()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     with listening_socket(host, port) as listening:
@@ -56,20 +64,21 @@ def run(
             app,
             dispatchers,
             sockets=[listening],
-            threads=_THREADS,
             connection_limit=_MOST_CONNECTIONS,
             max_request_body_size=LARGEST_REQUEST_BYTES,
             url_prefix=prefix,
             ident="escucha",
         )
         assert isinstance(server, TcpWSGIServer)
+        lane = QuickLane(tuple(prefix + path for path in quick), server.task_dispatcher)
         server.channel_class = Channel
+        server.add_task = lane.add_task  # type: ignore[method-assign, assignment]
         # Also when a service manager stops us, or a script started us with Ctrl-C ignored.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             ready(listening.getsockname()[1])
-            poll_forever(dispatchers)
+            poll_forever(dispatchers, lane)
         with suppress(KeyboardInterrupt):
             server.task_dispatcher.shutdown()
 

@@ -34,8 +34,10 @@ def serve_study(
         print(f"Experimenter: {here}{experimenter_path(sessions)}  (keep it secret)", flush=True)
         print("Every answer is saved as it comes. Press Ctrl-C to stop.", file=sys.stderr)
 
+    # SQLite takes one writer at a time anyway. Waits for a database server can overlap.
+    quick = ["/api/sessions"] if sessions.store.file else []
     with sessions.store:
-        run(study_site(sessions, lab=lab), host, port, prefix=prefix, ready=announce)
+        run(study_site(sessions, lab=lab), host, port, prefix=prefix, quick=quick, ready=announce)
 
 
 def address(host: str, port: int, prefix: str = "") -> str:

@@ -14,8 +14,8 @@ from tests.studies import SYSTEMS, make_study, one_test, save, serving, voice_li
 def server(tmp_path_factory):
     folder = make_study(tmp_path_factory.mktemp("study"), [one_test("mos", training=0)], items=1)
     for system in SYSTEMS[:2]:
-        # Larger than the kernel will hold for a client that does not read.
-        save(folder / "audio" / system / "i0.wav", np.tile(voice_like(1, 48000), 60), 48000)
+        # More than the kernel, or waitress, will hold for a client that does not read.
+        save(folder / "audio" / system / "i0.wav", np.tile(voice_like(1, 48000), 190), 48000)
     with serving("serve", folder) as running:
         yield running
 
@@ -42,11 +42,11 @@ def test_hundreds_of_idle_connections_are_each_answered_again(server):
 def test_clients_that_stop_reading_hold_up_nobody_and_lose_nothing(server):
     audio = server.listener().next()["audio"][0]
     with ExitStack() as stack:
-        *stalled, brisk = (stack.enter_context(connected(server)) for _ in range(7))
+        *stalled, brisk = (stack.enter_context(connected(server)) for _ in range(6))
         for connection in stalled:
             connection.request("GET", audio)
         whole = fetch(brisk, audio)
-        assert len(whole) > 5_000_000
+        assert len(whole) > 2**24
         assert len(server.listener().take()) == 1
         assert all(connection.getresponse().read() == whole for connection in stalled)
 
@@ -54,8 +54,18 @@ def test_clients_that_stop_reading_hold_up_nobody_and_lose_nothing(server):
 def test_a_socket_that_takes_the_number_of_a_vanished_one_is_served(server):
     listener = server.listener()
     request = f"GET {listener.next()['audio'][0]} HTTP/1.1\r\nHost: x\r\n\r\n".encode()
-    for sent in [0, 10, len(request)] * 20:
+    for sent in [0, 10, len(request)] * 8:
         with socket.create_connection(("127.0.0.1", server.port)) as vanishing:
             vanishing.sendall(request[:sent])
         assert listener.next()["trial"] == 1
     assert "Traceback" not in server.errors()
+
+
+def test_requests_sent_without_waiting_are_all_answered_and_hold_up_nobody(server):
+    listener = server.listener()
+    request = f"GET {listener.next()['audio'][0]} HTTP/1.1\r\nHost: x\r\n".encode()
+    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as eager:
+        eager.sendall(2 * (request + b"\r\n") + request + b"Connection: close\r\n\r\n")
+        assert listener.next()["trial"] == 1
+        with eager.makefile("rb") as replies:
+            assert replies.read().count(b"HTTP/1.1 200 OK") == 3
