@@ -28,6 +28,7 @@ MODEL = "openai/whisper-base"
 ROWS: dict[str, dict[str, Any]] = {
     "allison": {},
     "allison, clarity_weight 0": {"clarity_weight": 0},
+    "allison, inventory diphone": {"inventory": "diphone"},
     "estefania": {"voice": "estefania"},
 }
 _MOST_SURPRISE = 20.0
