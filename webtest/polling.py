@@ -72,12 +72,13 @@ def poll_forever(dispatchers: dict[int, Any], lane: QuickLane) -> None:
             unsettled = {n for n in unsettled if _watch(selector, watched, n, dispatchers.get(n))}
             for key, events in selector.select(_SWEEP_S):
                 unsettled.add(key.fd)
-                if events & selectors.EVENT_READ and dispatchers.get(key.fd) is key.data:
-                    wasyncore.read(key.data)
+                ready: wasyncore.dispatcher = key.data
+                if events & selectors.EVENT_READ and ready is dispatchers.get(key.fd):
+                    wasyncore.read(ready)
                     lane.serve()
-                if events & selectors.EVENT_WRITE and dispatchers.get(key.fd) is key.data:
-                    wasyncore.write(key.data)
-                if key.data.accepting:
+                if events & selectors.EVENT_WRITE and ready is dispatchers.get(key.fd):
+                    wasyncore.write(ready)
+                if ready.accepting:
                     unsettled |= dispatchers.keys() - watched.keys()
 
 

@@ -16,6 +16,6 @@ def audible_accents(own: Intonation, built_in: Intonation) -> Intonation:
     tune, usual = own.tunes["statement"], built_in.tunes["statement"]
     if tune.height("P", 0.5) - tune.height("V", 0.5) >= NARROWEST_ST:
         return own
-    earlier = {place: tune.patterns[place] for place in ("initial", "interior")}
+    earlier = {at: one for at, one in tune.patterns.items() if at in ("initial", "interior")}
     widened = replace(usual, patterns=usual.patterns | earlier)
     return replace(own, tunes=own.tunes | {"statement": widened})

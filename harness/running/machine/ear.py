@@ -25,7 +25,7 @@ class Ear:
     def choose(self, clip: str, texts: Sequence[str], language: str) -> str:
         """The text most likely to have been said in the clip with this digest."""
         ordered = sorted(texts)
-        evidence = self._heard(
+        evidence: list[float] = self._heard(
             clip, [language, ordered], lambda by, sound: by.evidence(sound, ordered, language)
         )
         return ordered[evidence.index(max(evidence))]
