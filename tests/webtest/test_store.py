@@ -62,10 +62,11 @@ def test_a_change_after_answers_needs_a_new_version(tmp_path, database, change, 
 
 def test_changes_that_cannot_affect_answers_need_no_new_version(tmp_path, database):
     Site(make_study(tmp_path, seed=5), database=database)
-    Site(make_study(tmp_path), database=database).listener().take(1)
+    answered = Site(make_study(tmp_path), database=database)
+    answered.listener().take(1)
     edit_study(tmp_path, title="Renamed", max_listeners=9, screening={"hasty": "flag"})
     shutil.rmtree(tmp_path / "stimuli")
-    assert Site(tmp_path, database=database).sessions.version == 1
+    assert Site(tmp_path, database=database).sessions.version == answered.sessions.version
 
 
 def test_a_newer_store_or_another_file_is_refused_untouched(tmp_path):
