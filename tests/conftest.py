@@ -15,6 +15,18 @@ settings.load_profile("quick")
 
 ESCUCHA = shutil.which("escucha", path=Path(sys.executable).parent)
 
+_LONGEST_FILES = (
+    "tests/browser/test_demo.py",
+    "tests/browser/test_protocols.py",
+    "tests/test_manual.py",
+    "tests/webtest/test_durability.py",
+)
+
+
+def pytest_collection_modifyitems(items):
+    """A long file that began last would leave the other workers idle."""
+    items.sort(key=lambda item: not item.nodeid.startswith(_LONGEST_FILES))
+
 
 def missing(reason):
     """Skip for something that this machine lacks. CI must lack nothing."""
