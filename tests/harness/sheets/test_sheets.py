@@ -92,7 +92,7 @@ def test_one_column_keeps_its_commas(read):
         ('id,text\n1,bien\n2,"Sí\n3,no\n', "line 3: a quote"),
         ('id,text\n1,"Sí\n2,"no"\n', "line 2: a quote"),
         ("id,text,Text\n1,a,b\n", "two columns called 'text'"),
-        (gzip.compress(CLEAN.encode())[:-9], "gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "gzip"),  # Its bytes are the test's id.
         (bytes(range(256)) * 4, "not a table"),
         (b"PK\x03\x04 and no more", "XLSX"),
         (b"\xd0\xcf\x11\xe0", "old or locked Excel"),
