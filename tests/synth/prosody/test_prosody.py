@@ -124,7 +124,7 @@ def test_a_slow_speaker_is_hurried_in_sentences_but_not_in_single_words():
         sum(phone.duration_ms for phone in plan(word, m).phones if phone.symbol in "plm")
         for m in (model, BUILT_IN)
     )
-    assert got / normal == pytest.approx(1.5, abs=0.1)
+    assert got / normal == pytest.approx(1.5, abs=0.05)
 
 
 def test_one_short_recording_is_enough(speaker):
