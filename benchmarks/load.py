@@ -20,13 +20,13 @@ from waitress.server import create_server
 
 from benchmarks.crowd import flat_out, paced
 from benchmarks.page import table, write_page
+from benchmarks.processes import ESCUCHA
 from harness.running.admission import Applicant
 from harness.running.opening import open_sessions
 from harness.running.sessions import Sessions
 from synth.audio import Audio
 from webtest.serving import listening_socket
 
-ESCUCHA = Path(sys.executable).with_name("escucha")
 LISTENERS, PERIOD_S, ARRIVAL_S, HOLD_S = 500, 3, 30, 45
 CLIENTS, FLAT_OUT_S, FLAT_OUT_TRIALS = 16, 8, 2000
 TRIALS, STORED_ANSWERS = 100, 500_000

@@ -16,11 +16,11 @@ from tempfile import TemporaryDirectory
 from playwright.sync_api import sync_playwright
 
 from benchmarks.page import table, write_page
+from benchmarks.processes import ESCUCHA
 from harness.protocols.nonsense import nonsense_sentences
 from harness.sheets import csv_text
 from tests.browser.driving import Mouse
 
-ESCUCHA = Path(sys.executable).with_name("escucha")
 SENTENCES = 1500
 TRIALS = 20
 # From a click on an option until the next trial's form stands there with its audio decoded.

@@ -2,15 +2,10 @@
 
 from benchmarks.experiments.pages import write_page
 from benchmarks.page import RESULTS, SHARED
-from harness.analysis.readers.files import read_files
-from harness.analysis.readers.long import ReadingOptions
-from harness.analysis.readers.source import mappings
+from benchmarks.scoring.real_sets import SPANISH_MOS
 from harness.analysis.report.formats import markdown
 from harness.analysis.report.tables import Tables
-from harness.analysis.scoring import score_table
 
-FILE = "data/listening/spanish-tts-mos/subjective_results_corrected.csv"
-_COLUMNS = {"system": "stimuli_service", "item": "stimuli"}
 _CREDIT = """\
 **Who listened:** {listeners} people, who gave {answers:,} ratings in Alejandro Sosa Welford's test:
 "A Dataset for Automatic Assessment of TTS Quality in Spanish", Interspeech 2025. The ratings come
@@ -29,11 +24,10 @@ escucha score subjective_results_corrected.csv --no-screening --column system=st
 
 
 def public_test(name: str) -> None:
-    if not (SHARED / FILE).is_file():
-        print(f"{name} is left as it is: set ESCUCHA_SHARED to a folder with {FILE}.")
+    if not (path := SPANISH_MOS.path(SHARED)).is_file():
+        print(f"{name} is left as it is: there is no {path}. Set ESCUCHA_SHARED.")
         return
-    answers, _ = read_files([SHARED / FILE], ReadingOptions(mappings(_COLUMNS.items())))
-    results = score_table(answers, screening=False)
+    results = SPANISH_MOS.results(SHARED)
     [section] = results.sections
     tested = [contrast for contrast in section.overall_contrasts if contrast.p_holm is not None]
     credit = _CREDIT.format(

@@ -4,7 +4,6 @@ import json
 import resource
 import shutil
 import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,9 +11,9 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.page import RESULTS, ROOT, hardware
+from benchmarks.processes import ESCUCHA
 from synth.files import write_whole
 
-ESCUCHA = Path(sys.executable).with_name("escucha")
 SMALL, BASE = "openai/whisper-small", "openai/whisper-base"
 
 

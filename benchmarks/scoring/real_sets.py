@@ -12,6 +12,7 @@ from harness.analysis.readers.files import read_files
 from harness.analysis.readers.long import ReadingOptions
 from harness.analysis.readers.source import mappings
 from harness.analysis.report.records import as_json
+from harness.analysis.results import Results
 from harness.analysis.scoring import score_table
 from synth.arrays import Floats
 
@@ -26,17 +27,29 @@ class RealSet:
     """The fullest of lme4's fits."""
     columns: dict[str, str] = field(default_factory=dict)
 
-    def scored(self, shared: Path) -> dict[str, Any]:
+    def path(self, shared: Path) -> Path:
+        return shared / "data/listening" / self.file
+
+    def results(self, shared: Path) -> Results:
         options = ReadingOptions(mappings(self.columns.items()))
-        answers, _ = read_files([shared / "data/listening" / self.file], options)
-        return as_json(score_table(answers, screening=False))
+        answers, _ = read_files([self.path(shared)], options)
+        return score_table(answers, screening=False)
+
+    def scored(self, shared: Path) -> dict[str, Any]:
+        return as_json(self.results(shared))
 
     def expected(self, shared: Path) -> Any:
-        path = shared / "data/listening" / self.file
+        path = self.path(shared)
         whole = json.loads(path.with_name("expected.json").read_text(encoding="utf-8"))
         return whole.get("files", {}).get(path.name, whole)
 
 
+SPANISH_MOS = RealSet(
+    "spanish-tts-mos/subjective_results_corrected.csv",
+    "Sosa Welford, 2025",
+    "lmm",
+    {"system": "stimuli_service", "item": "stimuli"},
+)
 SETS = (
     RealSet("webmushra-tts-mushra/mushra.csv", "Vainer, 2020", "lmm_with_interactions"),
     RealSet(
@@ -45,12 +58,7 @@ SETS = (
         "lmm_with_interactions",
         {"system": _VOCODER, "item": _VOCODER},
     ),
-    RealSet(
-        "spanish-tts-mos/subjective_results_corrected.csv",
-        "Sosa Welford, 2025",
-        "lmm",
-        {"system": "stimuli_service", "item": "stimuli"},
-    ),
+    SPANISH_MOS,
     RealSet(
         "tts-noise-transcripts/IBBSS_data.csv",
         "Manzini and Black, 2018",

@@ -31,7 +31,8 @@ _TUNE = TuneModel(
 
 def is_citation(sentence: Sentence) -> bool:
     group, *others = sentence.groups
-    return not others and len(group.words) == 1 and len(_stresses(group)) == 1
+    alone = not others and len(group.words) == 1
+    return alone and sum(syllable.stressed for syllable in spoken_syllables(group)) == 1
 
 
 def citation_durations(group: IntonationGroup, durations: Floats) -> Floats:
@@ -45,7 +46,3 @@ def citation_durations(group: IntonationGroup, durations: Floats) -> Floats:
 
 def citation_intonation(model: Intonation) -> Intonation:
     return replace(model, tunes=model.tunes | {"statement": _TUNE})
-
-
-def _stresses(group: IntonationGroup) -> list[int]:
-    return [syllable.nucleus for syllable in spoken_syllables(group) if syllable.stressed]

@@ -7,7 +7,7 @@ import numpy as np
 from synth.arrays import Floats
 from synth.phones import PHONES, SILENCE, Features
 from synth.selection.weights import Weights
-from synth.voice.halves import CONTEXT_FIELDS, Halves
+from synth.voice.halves import CONTEXT_FIELDS, Halves, phone_middles
 from synth.voice.kinship import NUMBERS, PHONEME_OF, SYMBOLS, stand_ins
 
 PHONE_COSTS = np.dtype(
@@ -103,8 +103,7 @@ def _strangeness(halves: Halves) -> Floats:
 
     It is 1 for the median unit of each phone. A rare neighbour is given little credit for a change.
     """
-    middles = np.where(halves["second"][:, None], halves["head"], halves["tail"])[:, :-1]
-    spectra = np.hstack([halves["cepstra"], middles])
+    spectra = np.hstack([halves["cepstra"], phone_middles(halves)[:, :-1]])
     kinds = 2 * halves["phone"].astype(int) + halves["second"]
     strangeness = np.zeros(len(halves))
     for kind in np.unique(kinds):

@@ -12,7 +12,7 @@ from synth.errors import EscuchaError
 from synth.phones import PHONES, SILENCE
 from synth.target import Context, Target
 from synth.text import Word
-from synth.voice.halves import Halves, context_bits
+from synth.voice.halves import Halves, context_bits, phone_middles
 from synth.voice.kinship import NUMBERS
 from synth.voice.store import Voice
 
@@ -25,7 +25,7 @@ _WORD_JOIN, _WRONG_PAUSE = 3.0, 2.0
 def diphone_inventory(halves: Halves, flaw: Floats) -> Indices:
     """The rows of the best example of each diphone, from the middle of one phone to the next."""
     costs = np.array(flaw)
-    middles = np.where(halves["second"][:, None], halves["head"], halves["tail"])
+    middles = phone_middles(halves)
     log_ms = np.log(halves["phone_ms"] + 1)
     for phone in set(np.unique(halves["phone"])) - {NUMBERS[SILENCE]}:
         own = halves["phone"] == phone

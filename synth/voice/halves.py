@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.arrays import Floats
 from synth.target import Context
 from synth.voice.features import CEPSTRA
 
@@ -42,3 +43,8 @@ def context_bits(at: Context) -> int:
         | at.ends_word << 3
         | at.in_last_syllable << 4
     )
+
+
+def phone_middles(halves: Halves) -> Floats:
+    """Each half's head or tail, whichever lies in the middle of its phone."""
+    return np.where(halves["second"][:, None], halves["head"], halves["tail"])
