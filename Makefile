@@ -5,7 +5,8 @@ BIN := .venv/bin
 .PHONY: demo test check results
 
 demo: .venv/.product
-	@$(BIN)/escucha demo $(if $(PORT),--port $(PORT))
+	@trap : INT; $(BIN)/escucha demo $(if $(PORT),--port $(PORT)) && printf '%s\n' '' \
+	  'escucha is not on your PATH. Call it as $(BIN)/escucha, or first run: . $(BIN)/activate'
 
 # Four workers even on two cores: the browser tests mostly wait for audio to end.
 test: .venv/.dev

@@ -21,9 +21,8 @@ from waitress.server import create_server
 from benchmarks.crowd import flat_out, paced
 from benchmarks.page import table, write_page
 from benchmarks.processes import ESCUCHA
-from harness.running.admission import Applicant
-from harness.running.opening import open_sessions
-from harness.running.sessions import Sessions
+from harness.sessions.admission import Applicant
+from harness.sessions.answering import Sessions, open_sessions
 from synth.audio import Audio
 from webtest.serving import listening_socket
 

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.page import table, write_page
-from harness.analysis.report.records import as_json
-from harness.analysis.scoring import score_table
+from harness.analysis.answers import Answers
+from harness.analysis.scoring import score_answers
 from harness.analysis.screening import screen
-from harness.running.export import StudyAnswers, listener_id, study_answers
-from harness.running.simulation import CARELESS, Manner, mixed_manners, rehearse_study
+from harness.listeners.simulated import CARELESS, Manner, mixed_manners, rehearse_study
+from harness.report.records import as_json
+from harness.sessions.export import listener_id, study_answers
 from harness.study.loading import load_study
-from harness.study.starting import template_files, template_names, write_study
+from harness.study.template import template_files, template_names, write_study
 from synth.audio import Audio
 
 SEEDS = range(1, 4)
@@ -69,9 +70,9 @@ def _imbalance(answers: pd.DataFrame) -> int:
     return max(gaps)
 
 
-def _effects(answers: StudyAnswers, qualities: dict[str, float]) -> list[bool]:
+def _effects(answers: Answers, qualities: dict[str, float]) -> list[bool]:
     """For each pair of systems in each test, whether the difference has the planted sign."""
-    contrasts = as_json(score_table(answers.table, rules=answers.rules))["contrasts"]
+    contrasts = as_json(score_answers(answers))["contrasts"]
     return [
         bool(np.sign(one["difference"]) == np.sign(qualities[one["a"]] - qualities[one["b"]]))
         for one in contrasts

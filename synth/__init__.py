@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from synth.errors import EscuchaError
+from synth.target import Target
 
 if TYPE_CHECKING:
     from synth.pipeline import speak
 
-__all__ = ["EscuchaError", "speak"]
+__all__ = ["EscuchaError", "Target", "speak"]
 
 
 def __getattr__(name: str) -> Any:

@@ -61,3 +61,16 @@ def escucha():
         return done
 
     return run
+
+
+@pytest.fixture
+def command(capsys):
+    """Run a command in this process, which is far quicker. A user's mistake is raised."""
+    from harness.cli.main import build
+
+    def run(*arguments):
+        capsys.readouterr()
+        build()(list(map(str, arguments)), standalone_mode=False)
+        return capsys.readouterr().out
+
+    return run

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 import numpy as np
 import soundfile
 
-from harness.running.opening import open_sessions
+from harness.sessions.answering import open_sessions
 from tests.conftest import ESCUCHA
 from webtest.site import study_site
 

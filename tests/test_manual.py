@@ -10,7 +10,7 @@ import typer
 
 from benchmarks.experiments.headline import headline
 from harness.cli.main import build
-from harness.tidy import COLUMNS
+from harness.core.tidy import COLUMNS, MEASURE_COLUMNS
 from tests.conftest import ESCUCHA
 from tests.studies import Site, any_response, save, serving, voice_like
 
@@ -24,7 +24,7 @@ def take_as_people(folder, count):
         listener = site.listener(f"?PROLIFIC_PID=p{number}", listener_type="expert")
         listener.take(
             respond=lambda sent, who=listener: (
-                site.trial(who, sent["trial"]).expected or any_response(sent["form"])
+                site.trial(who, sent["trial"]).question.expected or any_response(sent["form"])
             )
         )
 
@@ -66,6 +66,23 @@ def test_each_walkthrough_runs_as_written(tmp_path, job, made):
     assert (tmp_path / made).is_file()
 
 
+def test_the_notebook_page_runs_as_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = (ROOT / "docs" / "python.md").read_text("utf-8"), {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.S):
+        if "harness.answers" in block:
+            take_as_people(Path("pilot"), 2)
+        exec(block, names)
+    assert len(names["manifest"]) == 14 and all(
+        Path(f).is_file() for f in names["manifest"]["file"]
+    )
+    assert names["simulated"]["listener"].nunique() == 20
+    assert set(names["answers"]["source"]) == {"people"}
+    assert names["planned"]["power"] >= 0.8
+    assert names["scored"]["groups"][0]["system"] == "ours"
+    assert "TD-PSOLA" in Path("pilot/results/report.html").read_text("utf-8")
+
+
 def test_every_command_and_option_in_the_manual_exists():
     root, seen = typer.main.get_command(build()), set()
     for page in PAGES:
@@ -101,7 +118,9 @@ def test_every_link_leads_to_a_file_and_a_heading():
 def test_the_manual_explains_every_column_of_the_export():
     text = (ROOT / "docs" / "answers.md").read_text("utf-8")
     assert [
-        name for name, meaning in COLUMNS.items() if f"| `{name}` | {meaning} |" not in text
+        name
+        for name, meaning in (COLUMNS | MEASURE_COLUMNS).items()
+        if f"| `{name}` | {meaning} |" not in text
     ] == []
 
 

@@ -5,10 +5,10 @@ import time
 from collections import deque
 from typing import Any
 
-from flask import Flask, Response, jsonify, request
+from flask import Blueprint, Flask, Response, jsonify, request
 from werkzeug.exceptions import HTTPException
 
-from harness.forms import InvalidResponseError
+from harness.core.form import InvalidResponseError
 from synth.errors import EscuchaError
 
 LARGEST_REQUEST_BYTES = 256 * 1024
@@ -28,12 +28,22 @@ _HEADERS = {
 }
 
 
-def guarded_app() -> Flask:
+def guarded_app(*parts: str) -> Flask:
+    """An application with the templates and scripts of these sub-packages of `webtest`."""
     # Windows' registry can call scripts plain text, and browsers then refuse them as modules.
     mimetypes.add_type("text/javascript", ".js")
     app = Flask(__package__)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    for part in parts:
+        files = Blueprint(
+            f"{part}_files",
+            f"{__package__}.{part}",
+            static_folder="static",
+            static_url_path=f"/static/{part}",
+            template_folder="templates",
+        )
+        app.register_blueprint(files)
 
     @app.after_request
     def add_headers(response: Response) -> Response:

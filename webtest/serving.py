@@ -93,3 +93,7 @@ def _allow_many_connections() -> None:
             resource.setrlimit(
                 resource.RLIMIT_NOFILE, (min(wanted, hard) if hard > 0 else wanted, hard)
             )
+
+
+def address(host: str, port: int, prefix: str = "") -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}{prefix}/"

@@ -2,16 +2,16 @@
 
 from flask import Flask
 
-from harness.running.sessions import Sessions
-from harness.running.switches import experimenter_secret
-from webtest.experimenter import experimenter_pages
+from harness.sessions.answering import Sessions
+from harness.store.database import experimenter_secret
+from webtest.experimenter.routes import experimenter_pages
 from webtest.guards import guarded_app
-from webtest.listener import listener_pages
-from webtest.preview import Preview
+from webtest.listener.preview import Preview
+from webtest.listener.routes import listener_pages
 
 
 def study_site(sessions: Sessions, *, lab: bool = False) -> Flask:
-    app, scheduler = guarded_app(), sessions.scheduler
+    app, scheduler = guarded_app("listener", "experimenter"), sessions.scheduler
     secret = experimenter_path(sessions)
     app.register_blueprint(listener_pages("listener", sessions, scheduler, lab=lab))
     app.register_blueprint(experimenter_pages(sessions), url_prefix=f"/{secret}")

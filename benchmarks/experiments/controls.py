@@ -8,9 +8,10 @@ import pandas as pd
 
 from benchmarks.experiments.running import save_answers, take
 from benchmarks.page import RESULTS, ROOT
-from harness.running.machine.recognisers import RATE, load_recogniser
+from harness.core.tidy import MACHINE
+from harness.listeners.recognisers.base import RATE
+from harness.listeners.recognisers.cache import load_recogniser
 from harness.stimuli.noise import speech_shaped_noise
-from harness.tidy import MACHINE
 from synth.audio import Audio
 from synth.voice.named.catalogue import NAMED_VOICES
 from synth.voice.named.supply import named_corpus

@@ -4,7 +4,7 @@ import re
 
 from benchmarks.experiments.pages import DOMAINS, scored, section
 from benchmarks.page import ROOT, table
-from harness.analysis.results import ALL
+from harness.core.tidy import ALL
 from synth.files import write_whole
 
 SYSTEMS = ("td-psola", "residual-lpc", "espeak-ng")

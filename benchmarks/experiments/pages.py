@@ -8,12 +8,12 @@ from pathlib import Path
 from benchmarks.page import RESULTS, table
 from harness.analysis.readers.files import read_files
 from harness.analysis.readers.long import ReadingOptions
-from harness.analysis.report.figures import plots
-from harness.analysis.report.formats import markdown
-from harness.analysis.report.table import Cell, Table
 from harness.analysis.results import Results, Section
-from harness.analysis.scoring import score_table
-from harness.tidy import StudyFacts
+from harness.analysis.scoring import score_answers
+from harness.core.tidy import StudyFacts
+from harness.report.figures import plots
+from harness.report.formats import markdown
+from harness.report.table import Cell, Table
 from synth.files import write_whole
 from synth.methods import METHODS
 
@@ -21,8 +21,8 @@ DOMAINS = ("plosives", "vowels", "fricatives", "nasals", "liquids", "stress posi
 
 
 def scored(name: str) -> Results:
-    answers, _ = read_files([RESULTS / name / "answers.csv"], ReadingOptions())
-    return score_table(answers, facts=StudyFacts(order=(*METHODS, *DOMAINS)))
+    answers = read_files([RESULTS / name / "answers.csv"], ReadingOptions())
+    return score_answers(replace(answers, facts=StudyFacts(order=(*METHODS, *DOMAINS))))
 
 
 def section(results: Results, test: str) -> Section:

@@ -3,8 +3,8 @@
 from benchmarks.experiments.pages import write_page
 from benchmarks.page import RESULTS, SHARED
 from benchmarks.scoring.real_sets import SPANISH_MOS
-from harness.analysis.report.formats import markdown
-from harness.analysis.report.tables import Tables
+from harness.report.formats import markdown
+from harness.report.tables import Tables
 
 _CREDIT = """\
 **Who listened:** {listeners} people, who gave {answers:,} ratings in Alejandro Sosa Welford's test:

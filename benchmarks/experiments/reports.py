@@ -2,10 +2,11 @@
 
 from benchmarks.experiments import pages
 from benchmarks.page import table
-from harness.analysis.report.phrases import p_value
-from harness.analysis.report.table import estimate
-from harness.analysis.report.tables import Tables
-from harness.analysis.results import ALL, Section
+from harness.analysis.results import Section
+from harness.core.tidy import ALL
+from harness.report.phrases import p_value
+from harness.report.table import estimate
+from harness.report.tables import Tables
 
 _WORDS = (
     "Each word of the built-in sets is said alone, and picked out of its set of two or three. "

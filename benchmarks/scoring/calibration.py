@@ -8,7 +8,7 @@ from scipy import stats
 
 from benchmarks.page import table, write_page
 from benchmarks.scoring.studies import Kind, Layout, Simulation
-from harness.analysis.inference.differences import compare_systems, dependence_on
+from harness.analysis.inference.differences import compare_systems, interaction_with
 from harness.analysis.inference.means import mean_rating, mean_share
 from harness.analysis.inference.sample import Sample
 
@@ -21,8 +21,8 @@ _HEADER = [
 ]
 _METHOD = f"""\
 Each row is {STUDIES:,} simulated studies of two equal systems, with new listeners and items each
-time. No person listened. The standard deviations are: listener 0.5, item 0.4, listener's taste for
-a system 0.2, item's 0.25, noise 0.7. Ratings are rounded to 1 to 5, about 3. A word is right when
+time. No person listened. The standard deviations are: listener 0.5, item 0.4, listener by
+system 0.2, item by system 0.25, noise 0.7. Ratings are rounded to 1 to 5, about 3. A word is right when
 the same latent score passes a threshold: 80% of single words are, and 70% of the 5 to 9 words of a
 sentence. In `crossed` a listener hears each item in both systems, in `within` in one of them by a
 Latin square, in `between` only ever one system, and in `random` a random half of the stimuli.
@@ -66,13 +66,13 @@ def calibrate(simulation: Simulation, studies: int) -> Calibration:
     return Calibration(coverage, covers, np.mean(gap[3] < 0.05), rejects, *widths)
 
 
-def false_dependences(simulation: Simulation, studies: int) -> list[float]:
+def false_interactions(simulation: Simulation, studies: int) -> list[float]:
     """The share of false alarms for the domain, and for the listener type."""
     random, alarms = np.random.default_rng(2), []
     for _ in range(studies):
         sample = simulation.draw(random)
         groups = sample.item * 4 // simulation.items, sample.listener * 2 // simulation.listeners
-        alarms.append([(dependence_on(sample, group).p or 1) < 0.05 for group in groups])
+        alarms.append([(interaction_with(sample, group).p or 1) < 0.05 for group in groups])
     return list(np.mean(alarms, axis=0))
 
 
@@ -91,7 +91,7 @@ def main() -> None:
         figures = [*(f"{share:.1%}" for share in shares), f"{of_means:.2f}", f"{of_gaps:.2f}"]
         rows.append([kind, f"{size[0]} × {size[1]}", layout, *figures])
         if size == (30, 20) and layout == "within":
-            alarms.append([kind, *(f"{s:.1%}" for s in false_dependences(simulation, STUDIES))])
+            alarms.append([kind, *(f"{s:.1%}" for s in false_interactions(simulation, STUDIES))])
     write_page(
         "scoring-calibration",
         "Coverage and false differences",

@@ -3,10 +3,9 @@
 import numpy as np
 
 from benchmarks.page import table, write_page
-from benchmarks.scoring.studies import Simulation, as_table
+from benchmarks.scoring.studies import Simulation, as_table, score_table
 from harness.analysis.inference.differences import compare_systems, holm
 from harness.analysis.planning import Plan, Spreads
-from harness.analysis.scoring import score_table
 
 STUDIES = 1000
 CASES = (

@@ -11,9 +11,9 @@ from benchmarks.page import SHARED, table, write_page
 from harness.analysis.readers.files import read_files
 from harness.analysis.readers.long import ReadingOptions
 from harness.analysis.readers.source import mappings
-from harness.analysis.report.records import as_json
 from harness.analysis.results import Results
-from harness.analysis.scoring import score_table
+from harness.analysis.scoring import score_answers
+from harness.report.records import as_json
 from synth.arrays import Floats
 
 _VOCODER = r"trial_id:method_a_(?P<system>.*)_(?P<item>\d+)\.wav"
@@ -32,8 +32,8 @@ class RealSet:
 
     def results(self, shared: Path) -> Results:
         options = ReadingOptions(mappings(self.columns.items()))
-        answers, _ = read_files([self.path(shared)], options)
-        return score_table(answers, screening=False)
+        answers = read_files([self.path(shared)], options)
+        return score_answers(answers, screening=False)
 
     def scored(self, shared: Path) -> dict[str, Any]:
         return as_json(self.results(shared))
@@ -82,7 +82,7 @@ standard error; the targets are at most 1, and a median ratio of standard errors
 
 - The MUSHRA file has no listener id. The 40 listeners are inferred from the order of its rows.
 - lme4's model of the transcripts is of each answer's word error rate, with the noise level as a
-  fixed effect and no tastes. Ours is of the words right, so its sign is turned for the comparison.
+  fixed effect and no interactions. Ours is of the words right, so its sign is turned for the comparison.
 - lme4's model of the preferences is logistic. Its log odds are turned into proportions by the slope
   at the two systems' mean.
 - Our errors follow each pair's own scatter, where lme4 has one for all systems: hence the range.

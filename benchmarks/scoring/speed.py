@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.page import table, write_page
 from benchmarks.processes import ESCUCHA, cost_of
 from benchmarks.scoring.studies import Simulation, as_table
-from harness.tidy import COLUMNS
+from harness.core.tidy import COLUMNS
 
 _CASES = (
     # listeners, items, systems, and whether it is a whole export with domains and listener types

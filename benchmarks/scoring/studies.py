@@ -1,20 +1,25 @@
 """Simulated studies whose truth is known."""
 
 from dataclasses import astuple, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from harness.analysis.answers import Answers
 from harness.analysis.inference.sample import Sample
 from harness.analysis.planning import Spreads
+from harness.analysis.readers.measures import Stated, with_measures
+from harness.analysis.results import Results
+from harness.analysis.scoring import score_answers
+from harness.core.tidy import StudyFacts
 from synth.arrays import Flags, Floats, Indices
 
 Kind = Literal["ratings", "right or wrong", "word counts", "unrounded ratings"]
 Layout = Literal["crossed", "within", "between", "random"]
 
-SPREADS = Spreads(listener=0.5, item=0.4, listener_taste=0.2, item_taste=0.25, noise=0.7)
+SPREADS = Spreads(listener=0.5, item=0.4, listener_by_system=0.2, item_by_system=0.25, noise=0.7)
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,8 @@ class Simulation:
         effects = (
             random.normal(0, sd.listener, self.listeners)[listener]
             + random.normal(0, sd.item, self.items)[item]
-            + random.normal(0, sd.listener_taste, (self.listeners, systems))[listener, system]
-            + random.normal(0, sd.item_taste, (self.items, systems))[item, system]
+            + random.normal(0, sd.listener_by_system, (self.listeners, systems))[listener, system]
+            + random.normal(0, sd.item_by_system, (self.items, systems))[item, system]
         )
         words = np.ones(len(item), int)
         if self.kind == "word counts":
@@ -70,3 +75,9 @@ def as_table(sample: Sample) -> pd.DataFrame:
     names = {role: getattr(sample, role) for role in ("listener", "system", "item")}
     named = {role: [f"{role[0]}{code}" for code in codes] for role, codes in names.items()}
     return pd.DataFrame({**named, "score": sample.score})
+
+
+def score_table(table: pd.DataFrame, facts: StudyFacts | None = None, **options: Any) -> Results:
+    """Score a table that is tidy already, so that only its measures need to be read."""
+    answers = Answers(with_measures(table, Stated(), []), facts or StudyFacts())
+    return score_answers(answers, **options)

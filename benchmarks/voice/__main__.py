@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.page import table, write_page
-from harness.running.machine.recognisers import RATE, load_recogniser
-from harness.running.machine.whisper import Whisper
+from harness.listeners.recognisers.base import RATE
+from harness.listeners.recognisers.cache import load_recogniser
+from harness.listeners.recognisers.whisper import Whisper
 from synth import speak
 from synth.arrays import Floats
 from synth.phones import SILENCE

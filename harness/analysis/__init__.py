@@ -1,1 +1,1 @@
-"""From answers to findings: readers, screening, statistics and reports."""
+"""From a table of answers to estimates: readers, screening, inference and planning."""

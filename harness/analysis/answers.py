@@ -1,21 +1,26 @@
-"""From a tidy table to the rows that are scored, with a word about every row left out."""
+"""From a tidy table to the rows that are scored, with a warning about every row left out."""
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from harness.analysis.inference.sample import Sample
-from harness.analysis.results import ALL
-from harness.tidy import MACHINE
+from harness.core.measure import Measure
+from harness.core.tidy import ALL, MACHINE, MEASURE, WITHOUT_PEOPLE, StudyFacts
+from harness.study.schema import ScreeningRules
 from synth.arrays import Indices
 from synth.errors import EscuchaError, suggest
 
 NUMBERS = ("score", "score_max", "options", "word_edits", "phones", "phone_edits")
 GUESSED = "listener_guessed"
 """A column that is not empty where a reader inferred the listener."""
+SCORED_AS = "_protocol"
+"""The column in which a reader names the protocol that it took each row for."""
 
 _TEXTS = (
     *("test", "protocol", "domain", "condition", "system", "other_system", "item", "set"),
@@ -24,6 +29,19 @@ _TEXTS = (
 )
 _DEFAULTS = {"test": "test", "role": "test", "source": "people"}
 _MOST_LEVELS = 200
+
+
+@dataclass(frozen=True)
+class Answers:
+    """A tidy table, and what else its scoring needs."""
+
+    table: pd.DataFrame
+    facts: StudyFacts = field(default_factory=StudyFacts)
+    rules: ScreeningRules = field(default_factory=ScreeningRules)
+    warnings: Sequence[str] = ()
+    """What its reader had to say."""
+    folder: Path | None = None
+    """Where the results go unless the user says otherwise."""
 
 
 class NothingToScoreError(EscuchaError):
@@ -35,6 +53,12 @@ def as_text(values: "pd.Series[Any]") -> "pd.Series[Any]":
     codes, distinct = pd.factorize(values)
     texts = [str(v).removesuffix(".0") if isinstance(v, float) else str(v) for v in distinct]
     return pd.Series(np.array([*texts, ""], object)[codes], values.index, dtype=object)
+
+
+def measure_column(measures: Sequence[Measure | None], places: Indices) -> pd.Categorical:
+    """The column `MEASURE`, from each row's place among some measures."""
+    codes, distinct = pd.factorize(np.array(measures, object))
+    return pd.Categorical.from_codes(codes[places], pd.Index(distinct, dtype=object))
 
 
 def in_order(names: Iterable[str]) -> list[str]:
@@ -50,6 +74,7 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
     for name in _TEXTS:
         text = as_text(answers[name] if name in answers else pd.Series(np.nan, answers.index))
         answers[name] = text.mask(text == "", _DEFAULTS[name]) if name in _DEFAULTS else text
+    answers[SCORED_AS] = answers.get(SCORED_AS, answers["protocol"])
     for name in NUMBERS:
         given = name in answers
         answers[name] = pd.to_numeric(answers[name]).astype(float) if given else np.nan
@@ -64,7 +89,8 @@ def column_called(name: str, answers: pd.DataFrame, option: str) -> str:
     for column in (name, *answers.columns):
         if column in answers and column.lower() == name.strip().lower():
             return column
-    filled = [column for column in answers.columns if (as_text(answers[column]) != "").any()]
+    shown = (column for column in answers.columns if column not in (MEASURE, SCORED_AS))
+    filled = [column for column in shown if (as_text(answers[column]) != "").any()]
     raise EscuchaError(f"{option}: there is no column '{name}'. {suggest(name, filled)}")
 
 
@@ -143,8 +169,9 @@ def scorable(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
 
 
 def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
-    for role in "listener", "item":
-        if number := int((rows[role] == "").sum()):
+    people = rows["listener"][~rows["source"].isin(WITHOUT_PEOPLE)]
+    for role, ids in ("listener", people), ("item", rows["item"]):
+        if number := int((ids == "").sum()):
             yield (
                 f"There is no {role} id for {number:,} of {len(rows):,} answers. The means stand, "
                 f"but intervals and p values take each answer for a new {role}, so intervals are "
@@ -154,8 +181,8 @@ def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
 
 def with_units(rows: pd.DataFrame, also: Sequence[str]) -> pd.DataFrame:
     """The columns still needed, and the codes of the sampled units. A word set is one item."""
-    rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, *also]))]
-    people = rows["listener"].mask(rows["source"] == MACHINE, "")
+    rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, *also]))]
+    people = rows["listener"].mask(rows["source"].isin(WITHOUT_PEOPLE), "")
     items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
     return rows.assign(_listener=_unit_codes(people), _item=_unit_codes(items))
 

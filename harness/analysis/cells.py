@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import NUMBERS, codes, in_order, sample_of
-from harness.analysis.measures import Measure
-from harness.analysis.results import ALL, Counts, Score
-from harness.tidy import MACHINE
+from harness.analysis.inference.means import Mean, mean_rating, mean_share
+from harness.analysis.inference.sample import Sample
+from harness.analysis.results import Counts, Score
+from harness.core.measure import Measure
+from harness.core.tidy import ALL, MACHINE
 from synth.arrays import Floats, Indices
 
 _NAMED = ("listener_type", "domain", "system", "other_system", "listener", "item")
@@ -34,9 +36,17 @@ def cell_scores(rows: pd.DataFrame, measure: Measure, *, pairs: bool = False) ->
         for domain, of_domain in [*names.split("domain", of_type), (ALL, of_type)]:
             for system, own in names.split("system", of_domain):
                 for other, cell in names.split("other_system", own) if pairs else [("", own)]:
-                    mean, counts = measure.mean(sample[cell]), names.counts(cell)
+                    mean, counts = mean_of(sample[cell], measure), names.counts(cell)
                     extras = dict(_extras({k: v[cell] for k, v in numbers.items()}, measure))
                     yield Score(system, domain, listener_type, counts, mean, extras, other)
+
+
+def mean_of(sample: Sample, measure: Measure) -> Mean:
+    """The plain mean and its interval, in the measure's unit."""
+    if measure.is_share:
+        return mean_share(sample).scaled(measure.factor)
+    mean = mean_rating(sample, neutral=measure.chance)
+    return mean.within(*measure.bounds) if measure.bounds else mean
 
 
 def counts_of(rows: pd.DataFrame) -> Counts:
@@ -66,13 +76,13 @@ def systems_in(rows: pd.DataFrame) -> Sequence[str]:
 
 def _extras(cell: Mapping[str, Floats], measure: Measure) -> Iterator[tuple[str, float]]:
     score, words, edits = cell["score"], cell["score_max"], cell["word_edits"]
-    if measure.kind == "rating":
+    if not (measure.is_share or measure.paired):
         yield "median", float(np.median(score))
         if len(score) > 1:
             yield "sd", float(score.std(ddof=1))
-    elif measure.kind == "right" and (cell["options"] > 1).all():
+    elif measure.kind == "correct" and not measure.paired and (cell["options"] > 1).all():
         yield "corrected", 100 * float((score - (1 - score) / (cell["options"] - 1)).mean())
-    elif measure.kind == "words":
+    elif measure.kind == "count":
         yield "words", int(words.sum())
         yield "words_right", float(score.sum())
         if (edits >= 0).all():

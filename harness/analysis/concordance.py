@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.analysis.results import ALL, Section
-from harness.tidy import MACHINE
+from harness.analysis.results import Section
+from harness.core.tidy import ALL, MACHINE
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ import pandas as pd
 
 from harness.analysis.answers import in_order
 from harness.analysis.cells import parts
-from harness.analysis.results import ALL, Confusion
-from harness.languages import is_spanish
+from harness.analysis.results import Confusion
+from harness.core.languages import is_spanish
+from harness.core.measure import Measure
+from harness.core.tidy import ALL
 from synth.errors import EscuchaError
 
 _STRESSES = ["earlier", "antepenultimate", "penultimate", "final"]
@@ -18,11 +20,12 @@ _PHONEMES = {"B": "b", "D": "d", "G": "g", "z": "s", "N": "n"}
 _MOST_LABELS = 40
 
 
-def confusions(rows: pd.DataFrame, protocol: str) -> Iterator[Confusion]:
+def confusions(rows: pd.DataFrame, measure: Measure) -> Iterator[Confusion]:
     """A matrix for each system in each domain, where the rows say what was said and chosen."""
+    by_stress = measure.contrast == "stress position"
     rows = rows[(rows["expected"] != "") & (rows["response"] != "")]
     for domain, of_domain in list(parts(rows, "domain")) or [(ALL, rows)] * bool(len(rows)):
-        labelled = pd.concat(_labelled(words, protocol) for _, words in of_domain.groupby("set"))
+        labelled = pd.concat(_labelled(words, by_stress) for _, words in of_domain.groupby("set"))
         seen = {*labelled["expected"], *labelled["response"]}
         labels = [s for s in _STRESSES if s in seen] + in_order(seen - {*_STRESSES})
         if len(labels) <= _MOST_LABELS:
@@ -32,12 +35,12 @@ def confusions(rows: pd.DataFrame, protocol: str) -> Iterator[Confusion]:
                 yield Confusion(system, domain, labels, square.to_numpy().tolist())
 
 
-def _labelled(rows: pd.DataFrame, protocol: str) -> pd.DataFrame:
+def _labelled(rows: pd.DataFrame, by_stress: bool) -> pd.DataFrame:
     """The answers to one set, with each word replaced by what marks it out from the others."""
     words = sorted({*rows["expected"], *rows["response"]})
     language = rows["language"].iloc[0]
     spanish = is_spanish(language)
-    if protocol == "stress" and (spanish or not language):
+    if by_stress and (spanish or not language):
         labels = [_stress(word) for word in words]
     elif rows["set"].iloc[0]:
         labels = _contrasts([_phonemes(w) if spanish else w.lower() for w in words])
@@ -48,7 +51,7 @@ def _labelled(rows: pd.DataFrame, protocol: str) -> pd.DataFrame:
         expected=rows["expected"].map(label_of), response=rows["response"].map(label_of)
     )
     # With one word seen, nothing says which of its phones was on trial.
-    return labelled if len(words) > 1 or protocol == "stress" else labelled[:0]
+    return labelled if len(words) > 1 or by_stress else labelled[:0]
 
 
 def _contrasts(words: Sequence[Sequence[str]]) -> list[str]:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from harness.analysis.cells import parts
 from harness.analysis.inference.sample import levels
-from harness.analysis.measures import Measure
 from harness.analysis.results import HardItem
-from harness.tidy import MACHINE
+from harness.core.measure import Measure
+from harness.core.tidy import WITHOUT_PEOPLE
 
 _MOST_POINTS = 11
 _BINS = 10
@@ -34,24 +34,27 @@ def distribution(rows: pd.DataFrame, measure: Measure) -> dict[str, dict[str, in
 
 
 def hardest_items(rows: pd.DataFrame, measure: Measure) -> tuple[HardItem, ...]:
-    """The items with the lowest means over all systems, leaving out those never missed."""
+    """The items with the worst means over all systems, leaving out those never missed."""
     rows = rows[rows["item"] != ""]
-    shown = rows["score"] / rows["score_max"].fillna(1) * measure.unit
+    shown = rows["score"] / rows["score_max"].fillna(1) * measure.factor
     items = shown.groupby(rows["item"]).agg(["mean", "size"])
-    if measure.share:
-        items = items[items["mean"] < measure.unit]
-    lowest = items.sort_values(["mean", "size"], ascending=[True, False], kind="stable")
+    if measure.is_share:
+        items = items[items["mean"] != (measure.factor if measure.sign > 0 else 0)]
+    worst = items.sort_values(["mean", "size"], ascending=[measure.sign > 0, False], kind="stable")
     hardest = []
-    for item, mean, answers in lowest.head(_HARDEST).itertuples(name=None):
+    for item, mean, answers in worst.head(_HARDEST).itertuples(name=None):
         own = rows["item"] == item
         by_system = shown[own].groupby(rows["system"][own]).mean()
-        hardest.append(HardItem(item, answers, mean, str(by_system.idxmin()), by_system.min()))
+        system = str((measure.sign * by_system).idxmin())
+        hardest.append(HardItem(item, answers, mean, system, by_system[system]))
     return tuple(hardest)
 
 
 def agreement(rows: pd.DataFrame) -> float | None:
     """Krippendorff's interval alpha, over the stimuli that two listeners or more have judged."""
-    if rows["source"].iloc[0] == MACHINE or (rows[["listener", "item"]] == "").any(axis=None):
+    if rows["source"].iloc[0] in WITHOUT_PEOPLE or (rows[["listener", "item"]] == "").any(
+        axis=None
+    ):
         return None
     system, other, item = (pd.factorize(rows[c])[0] for c in ("system", "other_system", "item"))
     stimulus = levels(levels(system, other), item)

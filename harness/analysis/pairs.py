@@ -12,8 +12,8 @@ from harness.analysis.answers import codes, sample_of
 from harness.analysis.inference.differences import holm
 from harness.analysis.inference.means import ALPHA, Mean, two_way_variance
 from harness.analysis.inference.sample import Sample
-from harness.analysis.measures import Measure
 from harness.analysis.results import Contrast, Score
+from harness.core.measure import Measure
 from synth.arrays import Floats
 
 _PSEUDO_WINS = 0.5
@@ -21,7 +21,7 @@ _PSEUDO_WINS = 0.5
 
 def both_ways(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     """Each answer twice: once as each of its two systems saw it."""
-    score = 2 * measure.neutral - rows["score"] if measure.sided else rows["score"]
+    score = 2 * measure.chance - rows["score"] if measure.is_contest else rows["score"]
     mirrored = rows.assign(system=rows["other_system"], other_system=rows["system"], score=score)
     return pd.concat([rows, mirrored], ignore_index=True)
 
@@ -35,13 +35,13 @@ def one_way(rows: pd.DataFrame, measure: Measure, systems: Sequence[str]) -> pd.
 def pair_contrasts(pairs: Sequence[Score], measure: Measure) -> list[Contrast]:
     """From the scores of one domain's pairs: how far each is from telling nothing apart."""
     # A share of 60% leaves 40% to the other system, whereas a rating is already a difference.
-    factor = 2 if measure.share and measure.sided else 1
+    factor = 2 if measure.is_share and measure.is_contest else 1
     return [
         Contrast(
             pair.domain,
             pair.system,
             pair.other_system,
-            pair.mean.scaled(factor, origin=measure.neutral * measure.unit),
+            pair.mean.scaled(factor, origin=measure.chance * measure.factor),
             p_holm,
         )
         for pair, p_holm in zip(pairs, holm([pair.mean.p for pair in pairs]), strict=True)

@@ -1,18 +1,17 @@
 """How many listeners and items it takes to find a difference between two systems."""
 
 from bisect import bisect_left
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from math import comb, sqrt
-from typing import Literal, Self
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from math import comb, inf, sqrt
+from typing import Literal, Self, get_args
 
 import numpy as np
 from scipy.special import chdtri, ndtr, stdtrit
 
-from harness.analysis.report.phrases import heading, listed
 from harness.analysis.results import Results
 from synth.arrays import Floats
-from synth.errors import EscuchaError
+from synth.errors import EscuchaError, suggest
 
 MOST = 100_000
 """As many listeners or items as makes no difference from infinitely many."""
@@ -28,8 +27,8 @@ class Spreads:
 
     listener: float = 0.5
     item: float = 0.4
-    listener_taste: float = 0.2
-    item_taste: float = 0.25
+    listener_by_system: float = 0.2
+    item_by_system: float = 0.25
     noise: float = 0.7
 
     @classmethod
@@ -41,7 +40,7 @@ class Spreads:
     @classmethod
     def of_pilot(cls, results: Results) -> Self:
         if len(results.sections) != 1:
-            tests = listed([f"'{heading(section)}'" for section in results.sections]) or "none"
+            tests = ", ".join(f"'{section.title}'" for section in results.sections) or "none"
             raise EscuchaError(f"The pilot's tests are: {tests}. Choose one with --where test=ID.")
         [section] = results.sections
         if not section.variances or all(c.p_holm is None for c in section.overall_contrasts):
@@ -49,8 +48,32 @@ class Spreads:
                 "The pilot cannot show how answers vary. It needs ratings or right-or-wrong "
                 "answers that differ, for two systems, two listeners and two items at least."
             )
-        values, unit = section.variances.values, section.measure.unit
+        values, unit = section.variances.values, section.measure.factor
         return cls(*(unit * sqrt(values.get(f.name.replace("_", " "), 0)) for f in fields(cls)))
+
+
+def chosen_spreads(
+    pilot: Results | None, percent_right: float | None, stated: Mapping[str, float]
+) -> tuple[Spreads, str]:
+    """The standard deviations to plan with, and where they came from."""
+    names = [field.name for field in fields(Spreads)]
+    for name in stated.keys() - names:
+        raise EscuchaError(f"There is no standard deviation '{name}'. {suggest(name, names)}")
+    if not all(0 <= sd < inf for sd in stated.values()) or stated.get("noise") == 0:
+        raise EscuchaError("Give finite standard deviations, and more than 0 for --sd-noise.")
+    if pilot:
+        spreads = Spreads.of_pilot(pilot)
+        origin = "estimated from the pilot, and as rough as it is small"
+    elif percent_right is not None:
+        if not 0 < percent_right < 100:
+            raise EscuchaError("--percent-right must lie between 0 and 100.")
+        spreads = Spreads.at_percent_right(percent_right)
+        origin = f"assumed for {percent_right:g}% right"
+    else:
+        spreads, origin = Spreads(), "assumed for a five-point scale"
+    if stated:
+        origin = "as stated" if len(stated) == len(names) else f"as stated or else {origin}"
+    return replace(spreads, **stated), origin
 
 
 @dataclass(frozen=True)
@@ -72,6 +95,14 @@ class Plan:
     systems: int = 2
     alpha: float = 0.05
     target: float = 0.8
+
+    def __post_init__(self) -> None:
+        if not (0 < abs(self.difference) < inf and 0 < self.alpha < 1 and 0 < self.target < 1):
+            raise EscuchaError(
+                "Give a finite --difference other than 0, and --power and --alpha between 0 and 1."
+            )
+        if self.design not in get_args(Design) or self.systems < 2:
+            raise EscuchaError(f"Give 2 systems or more, in a design of: {get_args(Design)}.")
 
     def power(self, listeners: int, items: int) -> float:
         """The chance that `score` declares the pair different, at Holm's strictest step."""
@@ -111,12 +142,12 @@ class Plan:
         sd, others = self.spreads, self.systems - 1
         answers = listeners * items / (1 if self.design == "crossed" else self.systems)
         noise = 2 * sd.noise**2 / answers
-        by_item = _Stratum(2 * sd.item_taste**2 / items + noise, (items - 1) * others)
+        by_item = _Stratum(2 * sd.item_by_system**2 / items + noise, (items - 1) * others)
         by_listener = _Stratum(
-            2 * sd.listener_taste**2 / listeners + noise, (listeners - 1) * others
+            2 * sd.listener_by_system**2 / listeners + noise, (listeners - 1) * others
         )
         if self.design == "between":
-            own = 2 * (sd.listener**2 + sd.listener_taste**2) * self.systems / listeners
+            own = 2 * (sd.listener**2 + sd.listener_by_system**2) * self.systems / listeners
             by_listener = _Stratum(own + noise, max(listeners - self.systems, 1))
         return (
             by_listener,

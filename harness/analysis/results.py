@@ -3,15 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from harness.analysis.inference.differences import Dependence
+from harness.analysis.inference.differences import Interaction
 from harness.analysis.inference.means import ALPHA, Mean
 from harness.analysis.inference.variances import Variances
-from harness.analysis.measures import Measure
-from harness.analysis.screening import Finding
-from harness.tidy import StudyFacts
-
-ALL = "all"
-"""Marks a total."""
+from harness.analysis.screening import Verdict
+from harness.core.measure import Measure
+from harness.core.tidy import ALL, StudyFacts
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ class HardItem:
 class Details:
     """What is worked out for a test beyond its means and contrasts."""
 
-    dependences: Mapping[str, Dependence] = field(default_factory=dict)
+    interactions: Mapping[str, Interaction] = field(default_factory=dict)
     """By `domain` and `listener_type`."""
     worths: Mapping[str, Mean] = field(default_factory=dict)
     confusions: tuple[Confusion, ...] = ()
@@ -103,15 +100,20 @@ class Section:
     """The model, where the source is a machine."""
 
     @property
+    def title(self) -> str:
+        labels = [f"{name} {value or '(none)'}" for name, value in self.labels.items()]
+        return ", ".join(["all word tests" if self.test == ALL else self.test, *labels])
+
+    @property
     def everyone(self) -> str:
         """The listener type that stands for the total. A machine is never part of `all`."""
         return self.scores[0].listener_type
 
     @property
     def totals(self) -> list[Score]:
-        """Each system's score over all domains and listeners, the highest first."""
+        """Each system's score over all domains and listeners, the best first."""
         totals = (s for s in self.scores if (s.domain, s.listener_type) == (ALL, self.everyone))
-        return sorted(totals, key=lambda score: -score.mean.value)
+        return sorted(totals, key=lambda score: -self.measure.sign * score.mean.value)
 
     @property
     def distinct_domains(self) -> list[str]:
@@ -160,7 +162,7 @@ class Results:
     """The closed-set tests taken together, where there are several."""
     unscreened: tuple[Section, ...]
     """With the excluded listeners back in. Empty if that changes nothing."""
-    screening: tuple[Finding, ...] | None
+    screening: tuple[Verdict, ...] | None
     """None if no screening was done."""
     warnings: tuple[str, ...]
 

@@ -3,74 +3,66 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from harness.analysis import answers
-from harness.analysis.results import ALL, Results, Section
-from harness.analysis.screening import Finding, screen
+from harness.analysis.answers import Answers
+from harness.analysis.results import Results, Section
+from harness.analysis.screening import Verdict, screen
 from harness.analysis.sections import score_section
-from harness.study.screening_rules import ScreeningRules
-from harness.tidy import MACHINE, StudyFacts
+from harness.core.measure import PERCENT_RIGHT
+from harness.core.tidy import ALL, MEASURE, WITHOUT_PEOPLE
+from harness.study.schema import ScreeningRules
 from synth.errors import EscuchaError
 
-_CLOSED_SETS = ("rhyme", "stress")
 _ALWAYS_SPLIT = ("test", "source", "recogniser", "condition", "system")
 _MOST_SECTIONS = 500
 
 
-def score_table(
-    table: pd.DataFrame,
-    *,
-    facts: StudyFacts | None = None,
-    rules: ScreeningRules | None = None,
-    screening: bool = True,
-    by: Sequence[str] = (),
-    where: Sequence[str] = (),
-    warnings: Sequence[str] = (),
+def score_answers(
+    given: Answers, *, screening: bool = True, by: Sequence[str] = (), where: Sequence[str] = ()
 ) -> Results:
-    """Score a tidy table. `by` names columns to split on, and `where` holds `COLUMN=VALUE`s.
-
-    `warnings` are what the reader of the table had to say; they go into the report.
-    """
-    notes = list(warnings)
-    everything = answers.completed(table)
+    """`by` names columns to split on, and `where` holds `COLUMN=VALUE`s."""
+    notes = list(given.warnings)
+    everything = answers.completed(given.table)
     by = list(dict.fromkeys(answers.column_called(name, everything, "--by") for name in by))
     chosen = answers.filtered(everything, where)
     if not any(name.lower().split("=")[0].strip() == "version" for name in (*by, *where)):
         chosen = answers.latest_version(chosen, notes)
     rows = answers.with_units(answers.scorable(chosen, notes), by)
-    findings = _screened(everything, chosen, rules or ScreeningRules()) if screening else None
-    kept = rows[~rows["listener"].isin([f.listener for f in findings or () if f.excluded])]
+    verdicts = _screened(everything, chosen, given.rules) if screening else None
+    kept = rows[~rows["listener"].isin([f.listener for f in verdicts or () if f.excluded])]
     split = [name for name in by if name not in _ALWAYS_SPLIT]
     if everything["version"].nunique() > 1 and "version" not in split:
         split.append("version")
     if kept.empty:
         notes.append("Screening excluded every listener. Use --no-screening to score them in full.")
     return Results(
-        facts or StudyFacts(),
+        given.facts,
         sections=tuple(_sections(kept, split, in_full=True)),
         overall=tuple(_overall(kept, split)),
         unscreened=tuple(_sections(rows, split, in_full=False)) if len(kept) < len(rows) else (),
-        screening=findings,
+        screening=verdicts,
         warnings=tuple(notes),
     )
 
 
 def _screened(
     everything: pd.DataFrame, chosen: pd.DataFrame, rules: ScreeningRules
-) -> tuple[Finding, ...]:
-    """Findings on the chosen listeners, judged on all their answers whatever the filter."""
-    judged = everything[(everything["listener"] != "") & (everything["source"] != MACHINE)]
+) -> tuple[Verdict, ...]:
+    """Verdicts on the chosen listeners, judged on all their answers whatever the filter."""
+    judged = everything[(everything["listener"] != "") & ~everything["source"].isin(WITHOUT_PEOPLE)]
     guessed = set(judged["listener"][judged[answers.GUESSED] != ""].unique())
     present = set(chosen["listener"].unique())
-    findings = [
+    verdicts = [
         # Nobody's answers are left out on a guess about whose they are.
-        replace(finding, excluded=finding.excluded and finding.listener not in guessed)
+        replace(verdict, excluded=verdict.excluded and verdict.listener not in guessed)
         for _, together in judged.groupby(["source", "version"])
-        for finding in screen(together, rules)
-        if finding.listener in present
+        for verdict in screen(together, rules)
+        if verdict.listener in present
     ]
-    return tuple(sorted(findings, key=lambda finding: (not finding.excluded, finding.listener)))
+    return tuple(sorted(verdicts, key=lambda verdict: (not verdict.excluded, verdict.listener)))
 
 
 def _sections(rows: pd.DataFrame, split: Sequence[str], *, in_full: bool) -> Iterator[Section]:
@@ -83,12 +75,14 @@ def _sections(rows: pd.DataFrame, split: Sequence[str], *, in_full: bool) -> Ite
 
 def _overall(rows: pd.DataFrame, split: Sequence[str]) -> Iterator[Section]:
     """Hoyos's total, over the answers to all tests of words in closed sets."""
-    for labels, part in _split(rows[rows["protocol"].isin(_CLOSED_SETS)], split):
+    closed_sets = [measure for measure in pd.unique(rows[MEASURE]) if measure.contrast]
+    for labels, part in _split(rows[rows[MEASURE].isin(closed_sets)], split):
         # A system that sat only the easier test would have an unfair total.
         tests = part.groupby("test")["system"].unique()
         if len(tests) > 1 and len(set(map(frozenset, tests))) == 1:
             domain = part["domain"].mask(part["domain"] == "", part["test"])
-            together = part.assign(test=ALL, protocol="correct", domain=domain)
+            right = answers.measure_column([PERCENT_RIGHT], np.zeros(len(part), int))
+            together = part.assign(**{MEASURE: right}, test=ALL, domain=domain)
             yield score_section(together, labels, in_full=False)
 
 

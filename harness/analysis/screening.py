@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from harness.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
-from harness.study.screening_rules import ScreeningRules
+from harness.core.measure import Measure
+from harness.core.tidy import MEASURE
+from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
+from harness.protocols.mushra import HIDDEN_REFERENCE_SCORE, MID_ANCHOR
+from harness.study.schema import ScreeningRules
 
 # ITU-R BS.1534-3, section 4.1.2.
 _MUSHRA_HIGH = 90
@@ -31,14 +34,14 @@ Reasons = Iterator[tuple[object, str]]
 
 
 @dataclass(frozen=True)
-class Finding:
+class Verdict:
     listener: str
     reason: str
     excluded: bool
     """False if the listener is only flagged."""
 
 
-def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Finding]:
+def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Verdict]:
     """Apply each rule that the table has the columns for."""
     answers = _completed(table)
     applied: list[tuple[str, Callable[[pd.DataFrame], Reasons]]] = [
@@ -51,7 +54,7 @@ def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Finding]:
         (rules.mid_anchor, _mid_anchor),
     ]
     return [
-        Finding(str(listener), reason, excluded=action == "exclude")
+        Verdict(str(listener), reason, excluded=action == "exclude")
         for action, rule in applied
         if action != "ignore"
         for listener, reason in rule(answers)
@@ -60,7 +63,7 @@ def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Finding]:
 
 def _completed(table: pd.DataFrame) -> pd.DataFrame:
     """The columns that the rules read, with those that a foreign file lacks left empty."""
-    answers = table[["listener", "system", "item"]].reset_index(drop=True)
+    answers = table[["listener", "system", "item", MEASURE]].reset_index(drop=True)
     for name, default in _TEXT_DEFAULTS.items():
         answers[name] = table[name].fillna(default).to_numpy() if name in table else default
     for name in (*_NUMBERS, *_TIMES):
@@ -75,10 +78,10 @@ def _tally(rows: pd.DataFrame, failed: "pd.Series[bool]") -> Iterator[tuple[obje
     yield from counts[counts["sum"] > 0].itertuples(name=None)
 
 
-def _scored_tests(answers: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+def _scored_tests(answers: pd.DataFrame) -> Iterator[tuple[str, Measure, pd.DataFrame]]:
     scored = answers[(answers["role"] == "test") & answers["score"].notna()]
     for test, rows in scored.groupby("test", sort=False, observed=True):
-        yield (f" in '{test!s}'" if test else ""), rows
+        yield (f" in '{test!s}'" if test else ""), rows[MEASURE].iloc[0], rows
 
 
 def _headphones(answers: pd.DataFrame) -> Reasons:
@@ -108,10 +111,10 @@ def _hasty(answers: pd.DataFrame) -> Reasons:
 
 
 def _constant(answers: pd.DataFrame) -> Reasons:
-    for where, rows in _scored_tests(answers):
+    for where, measure, rows in _scored_tests(answers):
         # Always being right is no fault, so a choice is judged by its place on the page.
         by_place = rows["choice"].notna().all()
-        if by_place or _is_rating(rows):
+        if by_place or not measure.is_share:
             given = rows.groupby(["listener", "choice" if by_place else "score"], observed=True)
             counts = given.size().groupby("listener", observed=True).agg(["max", "sum"])
             for listener, same, total in counts.itertuples(name=None):
@@ -119,20 +122,17 @@ def _constant(answers: pd.DataFrame) -> Reasons:
                     yield listener, f"constant: the same answer {same} of {total} times{where}"
 
 
-def _is_rating(rows: pd.DataFrame) -> bool:
-    return bool(rows["score_max"].isna().all() and not rows["score"].isin([0, 0.5, 1]).all())
-
-
 def _agreement(answers: pd.DataFrame) -> Reasons:
-    for where, rows in _scored_tests(answers):
+    for where, measure, rows in _scored_tests(answers):
         rows = rows[
             rows.groupby("listener", observed=True)["score"].transform("size") >= _FEWEST_ANSWERS
         ]
         if rows["listener"].nunique() < _FEWEST_LISTENERS:
             continue
-        in_pairs = (rows["other_system"] != "").all() and (rows["protocol"] != "abx").all()
-        if _is_rating(rows) or in_pairs:
-            yield from _scattered(_one_way_round(rows) if in_pairs else _centred(rows), where)
+        if measure.is_contest:
+            yield from _scattered(_one_way_round(rows, measure), where)
+        elif not measure.is_share:
+            yield from _scattered(_centred(rows), where)
         else:
             yield from _near_chance(rows, where)
 
@@ -154,10 +154,10 @@ def _centred(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(score=rows["score"] - own_mean)
 
 
-def _one_way_round(rows: pd.DataFrame) -> pd.DataFrame:
+def _one_way_round(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     """Pairs under one name, and scores about zero in favour of the same one of the two."""
     first, second = rows["system"].astype(str), rows["other_system"].astype(str)
-    margin = rows["score"] - (0 if _is_rating(rows) else 0.5)
+    margin = rows["score"] - measure.chance
     in_order = first < second
     return rows.assign(
         system=(first + "\n" + second).where(in_order, second + "\n" + first),
@@ -169,7 +169,7 @@ def _scattered(rows: pd.DataFrame, where: str) -> Reasons:
     """Listeners whose scores lie much further from the others' than is usual."""
     system = rows.groupby(["condition", "system"], observed=True)["score"].transform("mean")
     cell = rows.groupby(["condition", "system", "item"], observed=True)["score"]
-    # The others' mean for the stimulus, with the system's mean as one more voice among them.
+    # The others' mean for the stimulus, with the system's mean counted as one more answer.
     others = (cell.transform("sum") - rows["score"] + system) / cell.transform("size")
     scatter = ((rows["score"] - others) ** 2).groupby(rows["listener"], observed=True).mean()
     if (usual := scatter.median()) > 0:
@@ -178,20 +178,23 @@ def _scattered(rows: pd.DataFrame, where: str) -> Reasons:
             yield listener, f"poor agreement: {times}{where}"
 
 
-def _mushra_rows(answers: pd.DataFrame) -> pd.DataFrame:
-    rows = answers[(answers["protocol"] == "mushra") & (answers["role"] == "test")]
+def _anchored(answers: pd.DataFrame) -> pd.DataFrame:
+    measures = [measure for measure in answers[MEASURE].dropna().unique() if measure.anchored]
+    rows = answers[answers[MEASURE].isin(measures) & (answers["role"] == "test")]
     return rows.dropna(subset="score")
 
 
 def _hidden_reference(answers: pd.DataFrame) -> Reasons:
-    rows = _mushra_rows(answers).query("expected == 100")
+    rows = _anchored(answers)
+    rows = rows[rows["expected"] == HIDDEN_REFERENCE_SCORE]
     for listener, low, rated in _tally(rows, rows["score"] < _MUSHRA_HIGH):
         if low > _MUSHRA_SHARE_OF_ITEMS * rated:
             yield listener, f"hidden reference under {_MUSHRA_HIGH} on {low} of {rated} items"
 
 
 def _mid_anchor(answers: pd.DataFrame) -> Reasons:
-    rows = _mushra_rows(answers).query("system == 'anchor70'")
+    rows = _anchored(answers)
+    rows = rows[rows["system"] == MID_ANCHOR]
     high = rows["score"] > _MUSHRA_HIGH
     by_item = high.groupby([rows["test"], rows["condition"], rows["item"]], observed=True)
     telling = by_item.transform("mean") <= _MUSHRA_SHARE_OF_LISTENERS

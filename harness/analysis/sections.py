@@ -1,18 +1,20 @@
 """Scoring one test."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from harness.analysis import descriptions, pairs
-from harness.analysis.answers import sample_of
+from harness.analysis.answers import SCORED_AS, sample_of
 from harness.analysis.cells import cell_scores, counts_of, parts, systems_in
 from harness.analysis.confusions import confusions
 from harness.analysis.inference import differences
-from harness.analysis.inference.differences import Dependence, Differences, holm
-from harness.analysis.measures import Measure, measure_of, protocol_of
-from harness.analysis.results import ALL, Contrast, Details, Section
+from harness.analysis.inference.differences import Differences, Interaction, holm
+from harness.analysis.results import Contrast, Details, Section
+from harness.core.measure import Measure
+from harness.core.tidy import ALL, MEASURE
 from synth.errors import EscuchaError
 
 
@@ -20,25 +22,32 @@ def score_section(rows: pd.DataFrame, labels: Mapping[str, str], *, in_full: boo
     """Score the rows of one test, source and condition. In brief, only totals are compared."""
     # What the section was split by is the same in all its rows, and needs no cells of its own.
     rows = rows.assign(**{name: "" for name in ("domain", "listener_type") if name in labels})
-    protocol = protocol_of(rows)
-    measure = measure_of(protocol, rows["score"])
-    test, source = rows["test"].iloc[0], rows["source"].iloc[0]
+    test, source, protocol = (rows[name].iloc[0] for name in ("test", "source", SCORED_AS))
+    measure = _one_measure(rows, test)
     _check(rows, test, measure)
     section = Section(test, source, labels, protocol, measure, counts_of(rows), (), ())
     section = replace(section, recogniser=rows["recogniser"].iloc[0])
-    return (_in_pairs if measure.kind == "pair" else _singly)(section, rows, in_full)
+    return (_in_pairs if measure.paired else _singly)(section, rows, in_full)
+
+
+def _one_measure(rows: pd.DataFrame, test: str) -> Measure:
+    measures: list[Measure] = list(pd.unique(rows[MEASURE]))
+    known = [measure for measure in measures if not measure.guessed]
+    if known[1:]:
+        raise EscuchaError(f"'{test}' has answers on different scales. Split it with --by.")
+    return known[0] if known else max(measures, key=lambda m: m.scale is None)
 
 
 def _check(rows: pd.DataFrame, test: str, measure: Measure) -> None:
-    if measure.kind == "pair" and (rows["other_system"] == "").any():
+    if measure.paired and (rows["other_system"] == "").any():
         raise EscuchaError(
             f"'{test}' compares pairs, but some rows have no second system. "
             "Name its column with --column other_system=NAME."
         )
     wrong = rows["score"][~rows["score"].between(0, rows["score_max"].fillna(1))]
-    if measure.kind == "words" and rows["score_max"].isna().any():
+    if measure.kind == "count" and rows["score_max"].isna().any():
         raise EscuchaError(f"'{test}' counts words, so every row needs its score_max.")
-    if measure.share and len(wrong):
+    if measure.is_share and len(wrong):
         raise EscuchaError(
             f"'{test}' has a score of {wrong.iloc[0]:g}. Right or wrong is 1 or 0, and a count "
             "of words lies between 0 and score_max. For ratings, use --column score=NAME."
@@ -60,13 +69,13 @@ def _singly(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
         whole = len(own) == len(rows)
         found = overall if whole else differences.compare_systems(sample_of(own, systems))[0]
         contrasts += _contrasts(domain, found, systems, measure)
-    if measure.kind == "rating" and total:
+    if not measure.is_share and total:
         on_ranks = holm([mean.p for mean in differences.compare_ranks(sample).values()])
         total = [replace(c, p_rank=p) for c, p in zip(total, on_ranks, strict=True)]
     details = Details(
-        dependences=_dependences(rows, systems),
-        confusions=tuple(confusions(rows, section.protocol)) if measure.kind == "right" else (),
-        distribution=descriptions.distribution(rows, measure) if measure.kind == "rating" else {},
+        interactions=_interactions(rows, systems),
+        confusions=tuple(confusions(rows, measure)) if measure.kind == "correct" else (),
+        distribution=descriptions.distribution(rows, measure) if not measure.is_share else {},
         hardest=descriptions.hardest_items(rows, measure),
         agreement=descriptions.agreement(rows),
     )
@@ -77,21 +86,26 @@ def _contrasts(
     domain: str, found: Differences, systems: Sequence[str], measure: Measure
 ) -> list[Contrast]:
     corrected = holm([mean.p for mean in found.values()])
+    span = measure.bounds[1] - measure.bounds[0] if measure.bounds else math.inf
     return [
-        Contrast(domain, systems[a], systems[b], measure.gap(mean), p_holm)
+        Contrast(
+            domain, systems[a], systems[b], mean.within(-span, span).scaled(measure.factor), p_holm
+        )
         for ((a, b), mean), p_holm in zip(found.items(), corrected, strict=True)
     ]
 
 
-def _dependences(
+def _interactions(
     rows: pd.DataFrame, systems: Sequence[str], *, gaps: bool = False
-) -> dict[str, Dependence]:
+) -> dict[str, Interaction]:
     tests = {}
     for column in "domain", "listener_type":
         known = rows[rows[column] != ""]
         if (gaps or len(systems) > 1) and known[column].nunique() > 1:
             group = pd.factorize(known[column])[0]
-            tests[column] = differences.dependence_on(sample_of(known, systems), group, gaps=gaps)
+            tests[column] = differences.interaction_with(
+                sample_of(known, systems), group, gaps=gaps
+            )
     return tests
 
 
@@ -115,13 +129,13 @@ def _in_pairs(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     if not in_full:
         return section
     details = Details(
-        dependences=_pair_dependences(oriented),
-        worths=pairs.bradley_terry(rows, systems) if measure.share and measure.sided else {},
+        interactions=_pair_interactions(oriented),
+        worths=pairs.bradley_terry(rows, systems) if measure.kind == "category" else {},
         agreement=descriptions.agreement(oriented),
     )
     return replace(section, details=details)
 
 
-def _pair_dependences(oriented: pd.DataFrame) -> dict[str, Dependence]:
+def _pair_interactions(oriented: pd.DataFrame) -> dict[str, Interaction]:
     as_systems = oriented.assign(system=oriented["system"] + "\n" + oriented["other_system"])
-    return _dependences(as_systems, list(as_systems["system"].unique()), gaps=True)
+    return _interactions(as_systems, list(as_systems["system"].unique()), gaps=True)

@@ -1,1 +1,1 @@
-"""The `escucha` command."""
+"""The `escucha` command: a module per sub-command, which imports heavy modules only when run."""

@@ -40,7 +40,7 @@ def build() -> typer.Typer:
         """Blind listening tests, with a Spanish synthesizer inside."""
 
     for name in _COMMANDS:
-        command = import_module(f"harness.cli.commands.{name}").command
+        command = import_module(f"harness.cli.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:

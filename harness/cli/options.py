@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-DATABASE_VARIABLE = "ESCUCHA_DATABASE"
-
 StudyPath = Annotated[
     Path, typer.Argument(metavar="STUDY", help="A study.yaml, or the folder that holds one.")
 ]
@@ -14,7 +12,7 @@ Database = Annotated[
     str | None,
     typer.Option(
         metavar="URL",
-        envvar=DATABASE_VARIABLE,
+        envvar="ESCUCHA_DATABASE",
         help="postgresql://… or an SQLite file, in place of the study's answers.sqlite.",
     ),
 ]

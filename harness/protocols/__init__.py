@@ -1,5 +1,7 @@
 """The kinds of listening test: one file each, and their registry."""
 
+from harness.core.form import Response
+from harness.core.trial import Mark, Trial
 from harness.protocols.abx import Abx
 from harness.protocols.base import Protocol
 from harness.protocols.closed_set import Rhyme, Stress
@@ -23,3 +25,15 @@ PROTOCOLS: dict[str, type[Protocol]] = {
     "xab": Xab,
     "mushra": Mushra,
 }
+
+
+def marks(trial: Trial, response: Response) -> list[Mark]:
+    """What an answer earns. A check scores 1 or 0, and a closing question has no score."""
+    if trial.role in ("test", "training"):
+        return PROTOCOLS[trial.protocol].score(trial, response)
+    form, expected = trial.question.form, trial.question.expected
+    score = None
+    if expected is not None:
+        exact = trial.role != "gold"
+        score = int(form.passes(response, expected, exact=exact, language=trial.language))
+    return [Mark(None, "", form.value_in(response), score, expected=expected)]

@@ -1,13 +1,17 @@
 """`abx`: hear A, B and X, and say which of the two X is."""
 
-from harness.forms import Choice, Response
-from harness.protocols.base import Draw, Task, single
+from dataclasses import replace
+
+from harness.core.form import Response
+from harness.core.measure import PERCENT_RIGHT
+from harness.core.trial import Mark, Trial
+from harness.forms.choice import Choice
+from harness.protocols.base import Draw, Task, mark_of
 from harness.protocols.pairs import Paired, a_and_b
-from harness.trials import Mark, Trial
 
 
 class Abx(Paired):
-    MEASURE = "accuracy"
+    MEASURE = replace(PERCENT_RIGHT, name="percent told apart", paired=True)
     QUESTION = {"es": "¿X es A o es B?", "en": "Is X the same as A or as B?"}
     INSTRUCTIONS = {
         "es": "Oirá A, B y X. X es igual a uno de los otros dos: diga a cuál. "
@@ -24,7 +28,4 @@ class Abx(Paired):
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
         a, b, _ = trial.clips
-        right = int(response == trial.expected)
-        return [
-            Mark(a.system, single(response), right, other_system=b.system, expected=trial.expected)
-        ]
+        return [mark_of(trial, response, int(response == trial.question.expected), a, b)]

@@ -2,20 +2,22 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from importlib.resources import as_file, files
 from random import Random
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from harness.forms import Form, Response, Value
-from harness.items import read_items
-from harness.schema import Language, Name, Section, mistake
-from harness.trials import Item, Mark, Trial
+from harness.core.form import Form, Response, Value
+from harness.core.items import Item
+from harness.core.measure import Measure
+from harness.core.schema import Language, Name, Section, mistake
+from harness.core.trial import Clip, Mark, Trial
+from harness.sheets.items import read_items
 
 Words: TypeAlias = Mapping[Language, str]
-Measure: TypeAlias = Literal["accuracy", "words", "rating", "comparison"]
 
 REFERENCE: Words = {"es": "Referencia", "en": "Reference"}
 
@@ -27,6 +29,8 @@ class Check(Section):
     answer: Name
     reference: Name | None = None
     options: Annotated[tuple[Name, ...], Field(min_length=2)] | None = None
+    columns: Mapping[Name, str] = {}
+    """What stands for each `{column}` in the test's question."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,8 @@ class Draw:
     item: Item
     systems: tuple[str, ...]
     """One of the protocol's treatments."""
-    rivals: tuple[str, ...]
-    """The texts of the item's set, its own among them."""
+    words: tuple[str, ...]
+    """The distinct texts of the item's set, its own among them."""
     turn: int
     """Counts up over a listener's trials of this treatment, for counterbalancing."""
     random: Random
@@ -72,11 +76,14 @@ class Protocol(Section):
     spoken_traps: Annotated[int, Field(ge=0, le=20)] = 0
 
     MEASURE: ClassVar[Measure]
+    """What its scores are. If its form has a scale, that takes the place of the one given here."""
     QUESTION: ClassVar[Words]
     INSTRUCTIONS: ClassVar[Words]
     BUILT_IN: ClassVar[str] = "sentences.tsv"
     INTELLIGIBILITY: ClassVar[bool] = False
     """Whether hearing an item gives it away, so that nobody may hear one twice."""
+    SWITCHING: ClassVar[bool] = False
+    """Whether listeners switch among the systems while they play."""
     ANSWER_S: ClassVar[float] = 2.0
     """A rough time to answer once the audio has ended, for the length of a sitting."""
 
@@ -94,6 +101,14 @@ class Protocol(Section):
     def fault(self, items: Sequence[Item]) -> str | None:
         """Why these items cannot make this test, if they cannot."""
         return None
+
+    def check_fault(self, check: Check) -> str | None:
+        """Why this gold or trap item cannot be part of this test, if it cannot."""
+        return None
+
+    def check_task(self, task: Task, language: Language) -> Task:
+        """What a gold or trap trial keeps of one of the test's own."""
+        return task
 
     def script(self, item: Item) -> str:
         """What a system is asked to say."""
@@ -117,8 +132,30 @@ class Protocol(Section):
     @abstractmethod
     def score(trial: Trial, response: Response) -> list[Mark]: ...
 
+    @classmethod
+    def measure(cls, form: Form) -> Measure:
+        """What the scores are when the question is answered with this form."""
+        return _on_scale_of(cls.MEASURE, form)
 
-def single(response: Response) -> Value:
-    """The response to a choice or text form, which is never a list."""
-    assert not isinstance(response, list)
-    return response
+
+@lru_cache(maxsize=256)
+def _on_scale_of(measure: Measure, form: Form) -> Measure:
+    if not (points := form.points()):
+        return measure
+    low, high = min(points), max(points)
+    return replace(measure, scale=(low, high), labels=(points[low], points[high]))
+
+
+def mark_of(
+    trial: Trial, response: Response, score: float, system: Clip, other: Clip | None = None
+) -> Mark:
+    """The one mark of a trial, for the system of a clip or for a pair."""
+    question = trial.question
+    return Mark(
+        question.measure,
+        system.system,
+        question.form.value_in(response),
+        score,
+        other_system=other.system if other else "",
+        expected=question.expected,
+    )

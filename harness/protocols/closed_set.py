@@ -2,21 +2,24 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from harness.forms import Choice, Response
-from harness.protocols.base import Draw, Protocol, Task, single
-from harness.schema import mistake
-from harness.trials import Item, Mark, Trial
+from harness.core.form import Response
+from harness.core.items import Item
+from harness.core.measure import PERCENT_RIGHT
+from harness.core.schema import mistake
+from harness.core.trial import Mark, Trial
+from harness.forms.choice import Choice
+from harness.protocols.base import Check, Draw, Protocol, Task, mark_of
 
 
 class ClosedSet(Protocol):
     carrier: str = "{word}"
     plays: Annotated[int, Field(ge=1)] | None = 2
 
-    MEASURE = "accuracy"
     INTELLIGIBILITY = True
     ANSWER_S = 1.5
     QUESTION = {"es": "¿Qué palabra ha oído?", "en": "Which word did you hear?"}
@@ -29,33 +32,44 @@ class ClosedSet(Protocol):
         return carrier
 
     def fault(self, items: Sequence[Item]) -> str | None:
-        sizes = Counter(item.set for item in items)
-        words = Counter((item.set, item.text) for item in items)
+        sizes = Counter(group for group, _ in {(item.set, item.text) for item in items})
+        rows = Counter(map(_recording, items))
         for item in items:
             if not item.set or not item.text:
                 return f"item '{item.id}' needs a `text` and the `set` of words it belongs to."
             if sizes[item.set] < 2:
                 return f"set '{item.set}' has one word. Add the words it could be taken for."
-            if words[item.set, item.text] > 1:
-                return f"set '{item.set}' has '{item.text}' twice. Remove one."
+            if rows[_recording(item)] > 1:
+                return (
+                    f"set '{item.set}' has '{item.text}' twice. Remove one or, if several talkers "
+                    "say it, add a column that names them."
+                )
         return None
+
+    def check_fault(self, check: Check) -> str | None:
+        return None if check.options else "in this test, also list the `options` to choose from."
 
     def script(self, item: Item) -> str:
         return self.carrier.replace("{word}", item.text)
 
     def task(self, draw: Draw) -> Task:
-        options = draw.random.sample(draw.rivals, len(draw.rivals))
+        options = draw.random.sample(draw.words, len(draw.words))
         return Task([("", draw.systems[0])], Choice.among(options), draw.item.text)
 
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
-        right = response == trial.expected
-        return [Mark(trial.clips[0].system, single(response), int(right), expected=trial.expected)]
+        return [mark_of(trial, response, int(response == trial.question.expected), trial.clips[0])]
+
+
+def _recording(item: Item) -> tuple[str, ...]:
+    """All that can tell two items of one word apart, but for their ids."""
+    return item.set, item.text, *item.factors.values(), *item.paths.values()
 
 
 class Rhyme(ClosedSet):
     """The words of a set differ in one phone."""
 
+    MEASURE = replace(PERCENT_RIGHT, contrast="phoneme")
     BUILT_IN = "rhyme.tsv"
     INSTRUCTIONS = {
         "es": "Oirá una palabra y verá varias que suenan parecido. Elija la que ha oído. "
@@ -68,6 +82,7 @@ class Rhyme(ClosedSet):
 class Stress(ClosedSet):
     """The words of a set differ in the stressed syllable alone."""
 
+    MEASURE = replace(PERCENT_RIGHT, contrast="stress position")
     BUILT_IN = "stress.tsv"
     INSTRUCTIONS = {
         "es": "Oirá una palabra y verá varias que solo se distinguen por el acento. "

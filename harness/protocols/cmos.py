@@ -2,12 +2,13 @@
 
 from pydantic import field_validator
 
-from harness.forms import Response
-from harness.protocols.base import Draw, Task, single
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.schema import Language, mistake
+from harness.core.trial import Mark, Trial
+from harness.forms.choice import Choice, Scale
+from harness.protocols.base import Draw, Task, mark_of
 from harness.protocols.pairs import Paired, a_and_b
-from harness.protocols.scales import Scale, scale_form
-from harness.schema import Language, mistake
-from harness.trials import Mark, Trial
 
 _LABELS: dict[Language, str] = {
     "es": "Mucho peor|Peor|Algo peor|Casi igual|Algo mejor|Mejor|Mucho mejor",
@@ -18,7 +19,7 @@ _LABELS: dict[Language, str] = {
 class Cmos(Paired):
     scale: Scale | None = None
 
-    MEASURE = "comparison"
+    MEASURE = Measure("comparative score", "rating", (-3, 3), paired=True)
     ANSWER_S = 3.0
     QUESTION = {"es": "Comparada con A, la versión B es…", "en": "Compared with A, B is…"}
     INSTRUCTIONS = {
@@ -35,10 +36,9 @@ class Cmos(Paired):
 
     def task(self, draw: Draw) -> Task:
         scale = self.scale or dict(enumerate(_LABELS[draw.language].split("|"), -3))
-        return Task(a_and_b(draw), scale_form(scale))
+        return Task(a_and_b(draw), Choice.on_scale(scale))
 
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
-        a, b = trial.clips
-        in_favour_of_a = 0 - float(single(response))
-        return [Mark(a.system, single(response), in_favour_of_a, other_system=b.system)]
+        in_favour_of_a = 0 - float(trial.question.form.value_in(response))
+        return [mark_of(trial, response, in_favour_of_a, *trial.clips)]

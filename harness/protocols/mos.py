@@ -1,10 +1,11 @@
 """`mos`: rate one stimulus on a scale (ITU-T P.800, absolute category rating)."""
 
-from harness.forms import Response
-from harness.protocols.base import Draw, Protocol, Task, single
-from harness.protocols.scales import Scale, scale_form
-from harness.schema import Language
-from harness.trials import Mark, Trial
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.schema import Language
+from harness.core.trial import Mark, Trial
+from harness.forms.choice import Choice, Scale
+from harness.protocols.base import Draw, Protocol, Task, mark_of
 
 QUALITY: dict[Language, dict[float, str]] = {
     "es": {1: "Mala", 2: "Mediocre", 3: "Regular", 4: "Buena", 5: "Excelente"},
@@ -15,7 +16,7 @@ QUALITY: dict[Language, dict[float, str]] = {
 class Mos(Protocol):
     scale: Scale | None = None
 
-    MEASURE = "rating"
+    MEASURE = Measure("mean opinion score", "rating", (1, 5))
     QUESTION = {"es": "¿Cómo es la calidad de lo que ha oído?", "en": "How good does it sound?"}
     INSTRUCTIONS = {
         "es": "Escuche cada audio hasta el final y valórelo. Nos interesa su impresión: "
@@ -25,8 +26,9 @@ class Mos(Protocol):
     }
 
     def task(self, draw: Draw) -> Task:
-        return Task([("", draw.systems[0])], scale_form(self.scale or QUALITY[draw.language]))
+        return Task([("", draw.systems[0])], Choice.on_scale(self.scale or QUALITY[draw.language]))
 
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
-        return [Mark(trial.clips[-1].system, single(response), float(single(response)))]
+        rating = float(trial.question.form.value_in(response))
+        return [mark_of(trial, response, rating, trial.clips[-1])]

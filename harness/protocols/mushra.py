@@ -5,13 +5,16 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from harness.forms import Response, Sliders
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.schema import Language, Name, mistake
+from harness.core.trial import Mark, Trial
+from harness.forms.sliders import Sliders
 from harness.protocols.base import REFERENCE, Draw, Protocol, Task
 from harness.protocols.mos import QUALITY
-from harness.schema import Name, mistake
-from harness.trials import Mark, Trial
 
 HIDDEN_REFERENCE_SCORE = 100
+MID_ANCHOR = "anchor70"
 
 
 class Mushra(Protocol):
@@ -20,7 +23,8 @@ class Mushra(Protocol):
     """Cut-offs in Hz. The anchor at 3500 is the system `anchor35`."""
     labels: Annotated[tuple[Name, ...], Field(min_length=2, max_length=10)] | None = None
 
-    MEASURE = "rating"
+    MEASURE = Measure("mean MUSHRA score", "rating", (0, 100), anchored=True)
+    SWITCHING = True
     ANSWER_S = 15.0
     QUESTION = {
         "es": "Valore cada versión frente a la referencia",
@@ -52,9 +56,14 @@ class Mushra(Protocol):
     def task(self, draw: Draw) -> Task:
         rated = draw.random.sample(draw.systems, len(draw.systems))
         heard = [(str(number), system) for number, system in enumerate(rated, 1)]
-        labels = self.labels or tuple(QUALITY[draw.language].values())
-        form = Sliders(count=len(rated), labels=labels)
+        form = self._sliders(len(rated), draw.language)
         return Task([(REFERENCE[draw.language], self.reference), *heard], form)
+
+    def check_task(self, task: Task, language: Language) -> Task:
+        return Task(task.heard[:2], self._sliders(1, language))
+
+    def _sliders(self, count: int, language: Language) -> Sliders:
+        return Sliders(count, labels=self.labels or tuple(QUALITY[language].values()))
 
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
@@ -62,6 +71,7 @@ class Mushra(Protocol):
         reference, *rated = trial.clips
         return [
             Mark(
+                trial.question.measure,
                 clip.system,
                 rating,
                 rating,

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+from harness.core.schema import Name
 from harness.protocols.base import Draw, Protocol
-from harness.schema import Name
 
 
 class Paired(Protocol):

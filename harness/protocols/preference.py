@@ -1,9 +1,11 @@
 """`preference`: hear A and B, and pick the better."""
 
-from harness.forms import Choice, Option, Response
-from harness.protocols.base import Draw, Task, Words, single
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.trial import Mark, Trial
+from harness.forms.choice import Choice, Option
+from harness.protocols.base import Draw, Task, Words, mark_of
 from harness.protocols.pairs import Paired, a_and_b
-from harness.trials import Mark, Trial
 
 _NEITHER: Words = {"es": "Sin preferencia", "en": "No preference"}
 _SHARE_OF_A = {"A": 1.0, "B": 0.0, "none": 0.5}
@@ -12,7 +14,7 @@ _SHARE_OF_A = {"A": 1.0, "B": 0.0, "none": 0.5}
 class Preference(Paired):
     no_preference: bool = False
 
-    MEASURE = "comparison"
+    MEASURE = Measure("percent preferred", "category", (0, 1), unit="%", paired=True)
     QUESTION = {"es": "¿Cuál prefiere?", "en": "Which do you prefer?"}
     INSTRUCTIONS = {
         "es": "Oirá dos versiones, A y B. Elija la que prefiera.",
@@ -27,5 +29,4 @@ class Preference(Paired):
 
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
-        a, b = trial.clips[-2:]
-        return [Mark(a.system, single(response), _SHARE_OF_A[str(response)], other_system=b.system)]
+        return [mark_of(trial, response, _SHARE_OF_A[str(response)], *trial.clips[-2:])]

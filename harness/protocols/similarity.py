@@ -1,9 +1,10 @@
 """`similarity`: hear the reference, then a system, and rate their likeness. DMOS is a case."""
 
+from harness.core.measure import Measure
+from harness.core.schema import Language, Name
+from harness.forms.choice import Choice
 from harness.protocols.base import REFERENCE, Draw, Task, Words
 from harness.protocols.mos import Mos
-from harness.protocols.scales import scale_form
-from harness.schema import Language, Name
 
 _SAMPLE: Words = {"es": "Muestra", "en": "Sample"}
 _LIKENESS: dict[Language, dict[float, str]] = {
@@ -15,6 +16,7 @@ _LIKENESS: dict[Language, dict[float, str]] = {
 class Similarity(Mos):
     reference: Name
 
+    MEASURE = Measure("mean similarity", "rating", (0, 4))
     QUESTION = {
         "es": "¿Cuánto se parece la muestra a la referencia?",
         "en": "How like the reference is the sample?",
@@ -30,4 +32,4 @@ class Similarity(Mos):
     def task(self, draw: Draw) -> Task:
         language = draw.language
         heard = [(REFERENCE[language], self.reference), (_SAMPLE[language], draw.systems[0])]
-        return Task(heard, scale_form(self.scale or _LIKENESS[language]))
+        return Task(heard, Choice.on_scale(self.scale or _LIKENESS[language]))

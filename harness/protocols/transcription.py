@@ -5,11 +5,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from harness.analysis.transcripts import compare_transcript
-from harness.forms import Response, Text
+from harness.core.form import Response
+from harness.core.items import Item
+from harness.core.measure import Measure
+from harness.core.trial import Mark, Trial
+from harness.forms.text import Text
+from harness.forms.transcripts import compare_transcript
 from harness.protocols.base import Draw, Protocol, Task
 from harness.protocols.nonsense import FRAMES, MOST_PER_FRAME, nonsense_sentences
-from harness.trials import Item, Mark, Trial
 
 _PER_FRAME = 6
 
@@ -17,7 +20,7 @@ _PER_FRAME = 6
 class Transcription(Protocol):
     plays: Annotated[int, Field(ge=1)] | None = 1
 
-    MEASURE = "words"
+    MEASURE = Measure("percent of words right", "count", (0, 1), unit="%")
     INTELLIGIBILITY = True
     ANSWER_S = 12.0
     QUESTION = {"es": "Escriba lo que ha oído", "en": "Type what you heard"}
@@ -33,7 +36,7 @@ class Transcription(Protocol):
         scored = per_frame * len(FRAMES)
         sentences = nonsense_sentences(scored + self.training, seed)
         return [
-            Item(f"sus{number:03}", text, frame, training=number > scored)
+            Item(f"sus{number:03}", text, frame, training=number > scored, columns={"text": text})
             for number, (frame, text) in enumerate(sentences, 1)
         ]
 
@@ -46,10 +49,13 @@ class Transcription(Protocol):
 
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
-        sentence, typed = str(trial.expected), str(response)
-        found = compare_transcript(sentence, typed, language=trial.language, accept=trial.accept)
+        sentence, typed = str(trial.question.expected), str(response)
+        found = compare_transcript(
+            sentence, typed, language=trial.language, accept=trial.question.accept
+        )
         return [
             Mark(
+                trial.question.measure,
                 trial.clips[0].system,
                 typed,
                 found.words_right,

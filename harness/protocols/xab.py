@@ -1,16 +1,18 @@
 """`xab`: hear a reference, then A and B, and pick the one closer to it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from harness.core.schema import Name
 from harness.protocols.base import REFERENCE, Draw, Task
 from harness.protocols.pairs import all_pairs
 from harness.protocols.preference import Preference
-from harness.schema import Name
 
 
 class Xab(Preference):
     reference: Name
 
+    MEASURE = replace(Preference.MEASURE, name="percent judged closer")
     QUESTION = {
         "es": "¿Cuál se parece más a la referencia?",
         "en": "Which is closer to the reference?",

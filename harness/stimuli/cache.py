@@ -11,9 +11,9 @@ from typing import Any
 
 import soundfile
 
-from harness.digests import digest, file_digest
+from harness.core.digests import digest, file_digest
+from harness.stimuli.properties import AudioProperties, measure_properties
 from harness.stimuli.recipes import Recipe
-from harness.stimuli.traits import Traits, measure_traits
 from harness.systems.base import Source
 from synth.audio import Audio, read_audio
 from synth.files import write_whole
@@ -51,15 +51,19 @@ class StimulusFolder:
             write_whole(self.path(name), content)
         return Stimulus(name, audio.seconds, float(abs(audio.samples).max()))
 
-    def known_traits(self, source: Source, measure: str) -> Traits | None:
+    def known_properties(self, source: Source, measure: str) -> AudioProperties | None:
         note = self.read_note([source.key, measure])
-        return Traits(**note) if note and (source.file or self._raw(source).is_file()) else None
+        return (
+            AudioProperties(**note)
+            if note and (source.file or self._raw(source).is_file())
+            else None
+        )
 
-    def examine(self, source: Source, measure: str) -> Traits:
+    def examine(self, source: Source, measure: str) -> AudioProperties:
         """Get a system's audio, keep it unless it is a file already, and measure it."""
-        traits = measure_traits(self._audio(source), measure)
-        self.write_note([source.key, measure], asdict(traits))
-        return traits
+        properties = measure_properties(self._audio(source), measure)
+        self.write_note([source.key, measure], asdict(properties))
+        return properties
 
     def known_stimulus(self, source: Source, recipe: Recipe) -> Stimulus | None:
         note = self.read_note(_recipe_key(source, recipe))

@@ -1,14 +1,16 @@
 """A YAML file as plain values that remember their lines, so that every error can name one."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
-from ruamel.yaml import YAML, events
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, ReusedAnchorWarning, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from synth.errors import EscuchaError, suggest
 
@@ -18,6 +20,7 @@ Place: TypeAlias = tuple[str | int, ...]
 LARGEST_FILE_MB = 1
 DEEPEST_NESTING = 20
 MOST_VALUES = 100_000
+_TOO_DEEP = f"nested deeper than the limit of {DEEPEST_NESTING} levels."
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -58,79 +61,41 @@ class Document:
 def parse_document(path: Path, text: str) -> Document:
     document = Document(path)
     try:
-        # Text copied from a web page is indented with no-break spaces.
-        stream = YAML(typ="base", pure=True).parse(text.replace("\N{NO-BREAK SPACE}", " "))
-        builder = _Builder(document, stream)
-        for event in stream:
-            if isinstance(event, events.NodeEvent):
-                if document.data is not None:
-                    raise builder.error(event, "a second document begins here. Remove the `---`.")
-                document.data = builder.value(event, ())
+        with warnings.catch_warnings(action="ignore", category=ReusedAnchorWarning):
+            # Text copied from a web page is indented with no-break spaces.
+            root = YAML(typ="base", pure=True).compose(text.replace("\N{NO-BREAK SPACE}", " "))
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         raise YamlSyntaxError(path, mark.line + 1, error.problem) from None
     except YAMLError as error:
         raise EscuchaError(f"{path} is not a YAML text file: {error}".splitlines()[0]) from None
+    except RecursionError:
+        raise EscuchaError(f"{path} is {_TOO_DEEP}") from None
+    document.data = root and _value(document, root, ())
     return document
 
 
-class _Builder:
-    """Makes values from the parser's events, within limits that aliases cannot get round."""
-
-    def __init__(self, document: Document, stream: Iterator[Any]) -> None:
-        self.document = document
-        self.stream = stream
-        self.anchors: dict[str, tuple[Any, int]] = {}
-        self.count = 0
-
-    def error(self, event: Any, message: str) -> EscuchaError:
-        return EscuchaError(f"{self.document.path}, line {event.start_mark.line + 1}: {message}")
-
-    def value(self, event: Any, place: Place) -> Any:
-        if len(place) > DEEPEST_NESTING:
-            raise self.error(event, f"nested deeper than the limit of {DEEPEST_NESTING} levels.")
-        before = self.count
-        if isinstance(event, events.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise self.error(event, f"no anchor &{event.anchor} stands above this alias.")
-            value, size = self.anchors[event.anchor]
-            self.count += size
-        else:
-            self.count += 1
-            value = self._node(event, place)
-            if event.anchor:
-                self.anchors[event.anchor] = value, self.count - before
-        if self.count > MOST_VALUES:
-            raise self.error(event, f"with its aliases, the file has over {MOST_VALUES} values.")
-        return value
-
-    def _node(self, event: Any, place: Place) -> Any:
-        if isinstance(event, events.MappingStartEvent):
-            return self._mapping(place)
-        if isinstance(event, events.SequenceStartEvent):
-            values: list[Any] = []
-            for entry in self._entries():
-                self.document.lines[*place, len(values)] = entry.start_mark.line + 1
-                values.append(self.value(entry, (*place, len(values))))
-            return values
-        return None if not event.style and event.value in ("", "~", "null") else event.value
-
-    def _mapping(self, place: Place) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        for entry in self._entries():
-            if not isinstance(entry, events.ScalarEvent):
-                raise self.error(entry, "a key must be plain text. Put quotes around it.")
-            if entry.value in values:
-                raise self.error(entry, f"the key `{entry.value}` is given twice. Remove one.")
-            self.document.lines[*place, entry.value] = entry.start_mark.line + 1
-            values[entry.value] = self.value(next(self.stream), (*place, entry.value))
-        if isinstance(values.get("<<"), dict):
-            return {**values.pop("<<"), **values}
-        return values
-
-    def _entries(self) -> Iterator[Any]:
-        while not isinstance(event := next(self.stream), events.CollectionEndEvent):
-            yield event
+def _value(document: Document, node: Node, place: Place) -> Any:
+    """An alias is the same node again, so the limits count each use of it."""
+    if len(place) > DEEPEST_NESTING:
+        raise document.error(place, _TOO_DEEP)
+    if len(document.lines) > MOST_VALUES:
+        raise document.error(place, f"with its aliases, the file has over {MOST_VALUES} values.")
+    if isinstance(node, ScalarNode):
+        return None if not node.style and node.value in ("", "~", "null") else node.value
+    values: dict[Any, Any] = {}
+    for index, entry in enumerate(node.value):
+        start, inner = entry if isinstance(node, MappingNode) else (entry, entry)
+        if isinstance(node, MappingNode) and not isinstance(start, ScalarNode):
+            raise document.error(place, "a key must be plain text. Put quotes around it.")
+        key = start.value if isinstance(node, MappingNode) else index
+        document.lines[*place, key] = start.start_mark.line + 1
+        if key in values:
+            raise document.error((*place, key), "the key is given twice. Remove one.")
+        values[key] = _value(document, inner, (*place, key))
+    if isinstance(node, SequenceNode):
+        return list(values.values())
+    return {**values.pop("<<"), **values} if isinstance(values.get("<<"), dict) else values
 
 
 _WORDS: Mapping[str, str] = {

@@ -3,19 +3,21 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import PurePosixPath
 
-from harness.items import MOST_ITEMS, read_items
-from harness.languages import is_spanish
+from harness.core.form import InvalidResponseError
+from harness.core.items import Item
+from harness.core.languages import is_spanish
 from harness.protocols import PROTOCOLS
-from harness.protocols.base import Protocol
-from harness.protocols.checks import check_fault
+from harness.protocols.base import Check, Protocol
+from harness.protocols.checks import recorded_task
+from harness.sheets.items import MOST_ITEMS, read_items
 from harness.study.document import Document, Place
 from harness.study.model import ListeningTest
-from harness.study.sections import StudyFile
+from harness.study.schema import StudyFile
 from harness.systems.base import System
 from harness.systems.folder import FolderSystem
-from harness.trials import Item
 from synth.errors import suggest
 
 
@@ -39,8 +41,8 @@ class Catalogue:
         if fault := protocol.fault(pool) or self._fault(items, pool, systems):
             raise self.document.error((*place, "items"), fault)
         word_sets = defaultdict[str, tuple[str, ...]](tuple)
-        for item in pool:
-            word_sets[item.set] += (item.text,) if item.set else ()
+        for group, word in dict.fromkeys((item.set, item.text) for item in pool):
+            word_sets[group] += (word,) if group else ()
         training = [item for item in pool if item.training]
         if not protocol.INTELLIGIBILITY:
             training = training or items
@@ -52,6 +54,7 @@ class Catalogue:
             tuple(training[: protocol.training]),
             dict(word_sets),
             language,
+            self.file.language,
         )
         self._check_checks(place, test)
         return test
@@ -59,8 +62,9 @@ class Catalogue:
     def _protocol(self, place: Place, keys: Mapping[str, object]) -> Protocol:
         name = keys.get("protocol")
         if name is None:
-            # Lets a misspelt `protocol` be reported as the unknown key that it is.
-            return self.document.validate(PROTOCOLS["mos"], keys, place)
+            for key in get_close_matches("protocol", keys.keys() - {"protocol"}, n=1):
+                raise self.document.error((*place, key), "unknown key. Did you mean 'protocol'?")
+            raise self.document.error((*place, "protocol"), "this key is required. Add it.")
         if str(name) not in PROTOCOLS:
             message = f"there is no protocol '{name}'. {suggest(str(name), PROTOCOLS)}"
             raise self.document.error((*place, "protocol"), message)
@@ -104,7 +108,8 @@ class Catalogue:
             path = self.document.path.parent / protocol.items.replace("\\", "/")
             if not path.is_file():
                 raise self.document.error((*place, "items"), f"{path} does not exist. Write it.")
-            return read_items(path, [system.name for system in folders]), language
+            recorded = [name for name, s in self.systems.items() if isinstance(s, FolderSystem)]
+            return read_items(path, recorded), language
         if len(folders) == len(systems) and not protocol.INTELLIGIBILITY:
             return self._shared_files(protocol, folders), language
         if self.file.speech_language and not is_spanish(language):
@@ -128,12 +133,12 @@ class Catalogue:
                 )
         shared = [PurePosixPath(n) for n in names if all(n in s.files for s in folders)]
         stems = Counter(path.name for path in shared)
-        return [
-            Item(
-                path.name if stems[path.name] == 1 else str(path), domain="/".join(path.parts[:-1])
-            )
-            for path in shared
-        ]
+        items = []
+        for path in shared:
+            name = path.name if stems[path.name] == 1 else str(path)
+            domain = "/".join(path.parts[:-1])
+            items.append(Item(name, domain=domain, columns={"id": name, "domain": domain}))
+        return items
 
     def _fault(self, items: list[Item], pool: list[Item], systems: Sequence[str]) -> str | None:
         if not 0 < len(items) <= MOST_ITEMS:
@@ -149,11 +154,21 @@ class Catalogue:
     def _check_checks(self, place: Place, test: ListeningTest) -> None:
         for key in ("gold", "traps"):
             for index, check in enumerate(getattr(test.protocol, key)):
-                if fault := check_fault(test, check, self.file.language):
+                if fault := _check_fault(test, check):
                     raise self.document.error((*place, key, index, "answer"), fault)
         if test.protocol.spoken_traps and self.file.language != "es":
             message = "they are spoken in Spanish. For other listeners, record `traps`."
             raise self.document.error((*place, "spoken_traps"), message)
+
+
+def _check_fault(test: ListeningTest, check: Check) -> str | None:
+    if fault := test.protocol.check_fault(check):
+        return fault
+    try:
+        recorded_task(test.protocol, test.example, check, "gold", test.language)
+    except InvalidResponseError as error:
+        return str(error)
+    return None
 
 
 def some(names: Sequence[str], most: int = 5) -> str:

@@ -1,12 +1,13 @@
 """From a path to a Study."""
 
 from collections import defaultdict
+from os import PathLike
 from pathlib import Path
 
 from harness.study.document import LARGEST_FILE_MB, Document, parse_document
 from harness.study.listening_tests import Catalogue
 from harness.study.model import Study
-from harness.study.sections import STUDY_FORMAT, StudyFile
+from harness.study.schema import STUDY_FORMAT, StudyFile
 from harness.study.systems import MOST_SYSTEMS, read_system, variants
 from harness.systems.base import System
 from synth.errors import EscuchaError
@@ -34,8 +35,9 @@ def read_study_file(given: Path) -> tuple[Document, StudyFile]:
     return document, document.validate(StudyFile, document.data)
 
 
-def load_study(given: Path) -> Study:
-    document, file = read_study_file(given)
+def load_study(path: str | PathLike[str]) -> Study:
+    """Read and check a study, from its file or its folder. A fault raises `EscuchaError`."""
+    document, file = read_study_file(Path(path))
     _check_names(document, file)
     systems: dict[str, System] = {}
     families: dict[str, list[str]] = defaultdict(list)

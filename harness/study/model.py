@@ -5,11 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from random import Random
 
-from harness.protocols.base import Protocol
-from harness.study.sections import StudyFile
+from harness.core.items import Item
+from harness.core.measure import Measure
+from harness.core.schema import Language
+from harness.protocols.base import Draw, Protocol, Task
+from harness.protocols.checks import CheckTrial, check_trials
+from harness.study.schema import StudyFile
 from harness.systems.base import System
-from harness.trials import Item
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class ListeningTest:
     training: tuple[Item, ...]
     word_sets: Mapping[str, tuple[str, ...]]
     speech_language: str
+    language: Language
+    """Of the listener's pages."""
 
     @property
     def id(self) -> str:
@@ -32,6 +38,26 @@ class ListeningTest:
         """Each condition with each kind of trial, the systems changing fastest."""
         kinds = self.protocol.treatments(self.systems)
         return [(condition, systems) for condition in self.conditions for systems in kinds]
+
+    @property
+    def question(self) -> str:
+        """Its `{column}`s are still to be filled in."""
+        return self.protocol.question or self.protocol.QUESTION[self.language]
+
+    @cached_property
+    def example(self) -> Task:
+        """The task of its first item."""
+        item, (_, systems) = self.items[0], self.treatments[0]
+        words = self.word_sets[item.set]
+        return self.protocol.task(Draw(item, systems, words, 0, Random(0), self.language))
+
+    @property
+    def measure(self) -> Measure:
+        return self.protocol.measure(self.example.form)
+
+    @cached_property
+    def checks(self) -> list[CheckTrial]:
+        return list(check_trials(self.protocol, self.example, self.language))
 
     @cached_property
     def domains(self) -> dict[str, list[Item]]:

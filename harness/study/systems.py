@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from harness.schema import Name, Section, mistake
+from harness.core.schema import Name, Section, mistake
 from harness.study.document import Document, Place
 from harness.systems.base import System
 from harness.systems.command import PLACEHOLDERS, CommandSystem

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from harness.digests import file_digest
-from harness.trials import Item
+from harness.core.digests import file_digest
+from harness.core.items import Item
 from synth.audio import Audio, read_audio
 
 LONGEST_STIMULUS_S = 600

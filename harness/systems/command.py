@@ -12,10 +12,10 @@ from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from harness.digests import digest, file_digest
+from harness.core.digests import digest, file_digest
+from harness.core.items import Item
 from harness.systems.base import Source, System, read_stimulus
 from harness.systems.method import MethodSystem
-from harness.trials import Item
 from synth.audio import Audio
 from synth.errors import EscuchaError
 

@@ -1,16 +1,17 @@
 """A system that is recorded already, and may be passed through a method."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from harness.digests import digest
-from harness.items import audio_files
+from harness.core.digests import digest
+from harness.core.items import Item
 from harness.systems.base import Source, System, read_stimulus
-from harness.trials import Item
-from synth.audio import Audio
+from synth.audio import AUDIO_SUFFIXES, Audio
+from synth.errors import EscuchaError
 from synth.methods import METHODS, Options
 
 
@@ -61,3 +62,29 @@ class FolderSystem(System):
 
 def resynthesising_methods() -> list[str]:
     return [name for name, method in METHODS.items() if method.resynthesises]
+
+
+def audio_files(folder: Path) -> dict[str, Path]:
+    """The audio in a folder and below it, by its path there without the suffix."""
+    found: dict[str, Path] = {}
+    for path in _visible_files(folder, seen=frozenset()):
+        if path.suffix.lower() in AUDIO_SUFFIXES:
+            # macOS stores accents in file names decomposed.
+            name = unicodedata.normalize("NFC", path.relative_to(folder).with_suffix("").as_posix())
+            if name in found:
+                raise EscuchaError(f"{found[name]} and {path} are the same item. Remove one.")
+            found[name] = path
+    return found
+
+
+def _visible_files(folder: Path, seen: frozenset[Path]) -> Iterable[Path]:
+    """Links to folders are followed, though never round in a circle."""
+    if not folder.is_dir() or folder.resolve() in seen:
+        return
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith(".") or path.name == "__MACOSX":
+            continue
+        if path.is_dir():
+            yield from _visible_files(path, seen | {folder.resolve()})
+        else:
+            yield path

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from harness.digests import digest
+from harness.core.digests import digest
+from harness.core.items import Item
 from harness.systems.base import Source, System
-from harness.trials import Item
 from synth.audio import Audio
 from synth.methods import Options
 from synth.settings import Settings

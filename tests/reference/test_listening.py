@@ -8,8 +8,8 @@ from benchmarks.scoring.real_sets import SETS, against_lme4, mismatches
 from harness.analysis.readers.files import read_files
 from harness.analysis.readers.long import ReadingOptions
 from harness.analysis.readers.source import mappings
-from harness.analysis.report.records import as_json
-from harness.analysis.scoring import score_table
+from harness.analysis.scoring import score_answers
+from harness.report.records import as_json
 
 
 @pytest.mark.parametrize("real", SETS, ids=lambda real: real.file)
@@ -29,7 +29,7 @@ def test_counts_means_and_contrasts(shared, real):
 
 def test_the_hidden_reference_rule(shared):
     path = shared / "data/listening" / SETS[0].file
-    ours = as_json(score_table(read_files([path], ReadingOptions(rows_per_listener=50))[0]))
+    ours = as_json(score_answers(read_files([path], ReadingOptions(rows_per_listener=50))))
     expected = SETS[0].expected(shared)["hidden_reference_screening"]
     assert [row["listener"] for row in ours["excluded"]] == expected["excluded"]
     after = {system: row["mean"] for system, row in expected["per_system_after"].items()}
@@ -39,6 +39,8 @@ def test_the_hidden_reference_rule(shared):
 def test_every_transcript_is_counted_as_the_reference_counts_it(shared):
     folder = shared / "data/listening/tts-noise-transcripts"
     options = ReadingOptions(mappings([("system", "synthName")]))
-    ours = read_files([folder / "IBBSS_data.csv"], options)[0][["score_max", "word_edits", "score"]]
+    ours = read_files([folder / "IBBSS_data.csv"], options).table[
+        ["score_max", "word_edits", "score"]
+    ]
     expected = pd.read_csv(folder / "expected_rows.csv")[["words", "edits", "hits"]]
     assert ours.to_numpy().tolist() == expected.to_numpy().tolist()

@@ -15,9 +15,9 @@ from http.client import HTTPException
 
 import pytest
 
-from harness.running.export import answer_table, study_answers
-from harness.running.store import Store
+from harness.sessions.export import answer_table, study_answers
 from harness.stimuli.rendering import render
+from harness.store.database import Store
 from harness.study.loading import load_study
 from tests.conftest import ESCUCHA
 from tests.studies import Listener, edit_study, make_study, one_test, send, serving
@@ -27,7 +27,7 @@ KILLS = 100
 # Each server is forked from one that has warmed up, so that a hundred take seconds.
 RESTARTER = """\
 import os, sys
-import harness.cli.serving
+import webtest.site
 from harness.cli.main import build, main
 from webtest.wsgi import create_app
 build(), create_app(sys.argv[2]).test_client().post('/api/sessions', json={'consent': True})

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from harness.running.export import answer_table
+from harness.sessions.export import answer_table
 from tests.studies import SYSTEMS, Listener, Site, make_study, rows_of
 from webtest.site import experimenter_path
 
@@ -19,7 +19,7 @@ def test_no_route_but_the_listeners_exists_without_the_secret(site):
     guarded = [
         r
         for r in site.app.url_map.iter_rules()
-        if r.endpoint.split(".")[0] not in ("listener", "static")
+        if r.endpoint.split(".")[0] not in ("listener", "static") and "_files" not in r.endpoint
     ]
     assert len(secret) >= 32 and len(guarded) > 10
     assert not [rule for rule in site.app.url_map.iter_rules() if "simulator" in rule.endpoint]

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness.protocols import PROTOCOLS
-from harness.running.export import answer_table
-from harness.wording import built_in_wording
+from harness.sessions.export import answer_table
+from harness.study.wording import built_in_wording
 from tests.studies import SYSTEMS, Listener, Site, any_response, make_study, one_test, rows_of
-from webtest import listener as listener_pages
+from webtest.listener import routes as listener_pages
 
 QUESTION = {"id": "listener_type", "text": "Expert?", "options": ["expert", "non-expert"]}
 JSON = st.recursive(
@@ -168,10 +168,14 @@ def test_nothing_that_a_listener_receives_tells_a_system_or_a_right_answer(tmp_p
                 sound = soundfile.info(io.BytesIO(audio.data))
                 assert len(audio.data) == 44 + 2 * sound.frames * sound.channels
             if known.protocol in ("rhyme", "stress"):
-                places[[o["value"] for o in sent["form"]["options"]].index(known.expected)] += 1
+                places[
+                    [o["value"] for o in sent["form"]["options"]].index(known.question.expected)
+                ] += 1
             if known.protocol in ("rhyme", "stress", "transcription"):
-                assert known.expected not in json.dumps(sent | {"form": ""}, ensure_ascii=False)
-            listener.answer(position, known.expected or any_response(sent["form"]))
+                assert known.question.expected not in json.dumps(
+                    sent | {"form": ""}, ensure_ascii=False
+                )
+            listener.answer(position, known.question.expected or any_response(sent["form"]))
         assert listener.next()["completion"]["code"] == "SECRETCODE"
     assert min(places[0], places[1]) > 20
 

@@ -7,11 +7,11 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from harness.running import tables
-from harness.running.archive import unpack_archive
-from harness.running.backup import back_up
-from harness.running.export import answer_table
-from harness.running.store import Store
+from harness.sessions.archive import unpack_archive
+from harness.sessions.export import answer_table
+from harness.store import tables
+from harness.store.backup import back_up
+from harness.store.database import Store
 from synth.errors import EscuchaError
 from tests.studies import SYSTEMS, Site, edit_study, make_study, one_test, save, voice_like
 

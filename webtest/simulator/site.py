@@ -16,7 +16,7 @@ from webtest.simulator.takes import Take, take_of
 
 
 def simulator_site(voice: str) -> Flask:
-    app, settings = guarded_app(), describe(voice)
+    app, settings = guarded_app("simulator"), describe(voice)
 
     @app.get("/")
     def page() -> str:

@@ -13,7 +13,7 @@ from statsmodels.stats.multitest import multipletests
 from harness.analysis.inference.means import ALPHA, Mean
 from harness.analysis.inference.model import Fit, fit_model
 from harness.analysis.inference.sample import Sample, count, levels
-from harness.analysis.inference.variances import TASTES
+from harness.analysis.inference.variances import BY_SYSTEM
 from synth.arrays import Floats, Indices
 
 _PRIOR_ANSWERS = 20
@@ -30,7 +30,7 @@ Differences = dict[tuple[int, int], Mean]
 
 
 @dataclass(frozen=True)
-class Dependence:
+class Interaction:
     """A Wald test that all gaps between systems are the same in every group."""
 
     f: float | None = None
@@ -75,7 +75,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     return [None if p is None else next(corrected) for p in p_values]
 
 
-def dependence_on(sample: Sample, group: Indices, *, gaps: bool = False) -> Dependence:
+def interaction_with(sample: Sample, group: Indices, *, gaps: bool = False) -> Interaction:
     """Test the interaction of the system with a group, such as the domain.
 
     With `gaps`, each "system" is a pair and its score is a gap already: any effect of the group
@@ -84,23 +84,23 @@ def dependence_on(sample: Sample, group: Indices, *, gaps: bool = False) -> Depe
     cell = levels(sample.system, group)
     units = sum(count(levels(codes, sample.system)) for codes in (sample.listener, sample.item))
     if count(cell) * max(units, 20 * count(cell)) > _MOST_PRODUCTS:
-        return Dependence(reason="too many systems and groups; choose fewer with --where")
+        return Interaction(reason="too many systems and groups; choose fewer with --where")
     if reason := next(filter(None, (sample[group == g].shortage() for g in np.unique(group))), ""):
-        return Dependence(reason=f"a group has {reason}")
+        return Interaction(reason=f"a group has {reason}")
     example = np.unique(cell, return_index=True)[1]
     additive = [codes[example, None] == np.unique(codes) for codes in (sample.system, group)]
     contrasts = linalg.null_space(np.hstack(additive[: 1 if gaps else 2]).T.astype(float)).T
     if not len(contrasts):
-        return Dependence(reason="the groups do not share two systems")
+        return Interaction(reason="the groups do not share two systems")
     fit = fit_model(sample, cell)
-    return Dependence(reason=_NO_VARIATION) if fit is None else _f_test(fit, contrasts)
+    return Interaction(reason=_NO_VARIATION) if fit is None else _f_test(fit, contrasts)
 
 
 def _t_tests(fit: Fit, contrasts: Floats, system: Indices) -> list[Mean]:
     parts = fit.parts(contrasts)
     scatter = _relative_scatter(fit, contrasts, system)
     for row, name in enumerate(fit.variances.values):
-        parts[row] *= 1 if name in TASTES else scatter
+        parts[row] *= 1 if name in BY_SYSTEM else scatter
     values, own_df = contrasts @ fit.means, fit.df(parts)
     df = np.maximum(own_df, 1)
     se = np.sqrt(np.array(list(fit.variances.values.values())) @ parts)
@@ -113,9 +113,9 @@ def _t_tests(fit: Fit, contrasts: Floats, system: Indices) -> list[Mean]:
 
 
 def _relative_scatter(fit: Fit, contrasts: Floats, system: Indices) -> Floats:
-    """The taste and noise of each pair's own systems, over those of the whole test.
+    """The interactions and noise of each pair's own systems, over those of the whole test.
 
-    Without this, a hidden reference or a system at 100% would lend its calm to the others.
+    Without this, a hidden reference or a system at 100% would narrow the others' intervals.
     """
     squares, answers = fit.residuals**2 / np.mean(fit.residuals**2), np.bincount(system)
     scatter = (np.bincount(system, squares) + _PRIOR_ANSWERS) / (answers + _PRIOR_ANSWERS)
@@ -124,13 +124,13 @@ def _relative_scatter(fit: Fit, contrasts: Floats, system: Indices) -> Floats:
     return relative
 
 
-def _f_test(fit: Fit, contrasts: Floats) -> Dependence:
+def _f_test(fit: Fit, contrasts: Floats) -> Interaction:
     """Fai and Cornelius's F test: independent t tests, with their degrees of freedom pooled."""
     variances, rotation = np.linalg.eigh(contrasts @ fit.covariance() @ contrasts.T)
     contrasts = rotation.T @ contrasts
     each = fit.df(fit.parts(contrasts))
     if each.min() < _LEAST_DF:
-        return Dependence(reason=_TOO_FEW)
+        return Interaction(reason=_TOO_FEW)
     f = float(np.mean((contrasts @ fit.means) ** 2 / variances))
     df = float(max(each.min(), 1) if each.min() <= 2 else 2 + 1 / np.mean(1 / (each - 2)))
-    return Dependence(f, len(contrasts), df, float(fdtrc(len(contrasts), df, f)))
+    return Interaction(f, len(contrasts), df, float(fdtrc(len(contrasts), df, f)))

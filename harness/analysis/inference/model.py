@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from harness.analysis.inference.sample import Sample, count, crosstab, levels
-from harness.analysis.inference.variances import NOISE, TASTES, Variances, estimate_variances
+from harness.analysis.inference.variances import BY_SYSTEM, NOISE, Variances, estimate_variances
 from synth.arrays import Floats, Indices
 
 _ITERATIONS = 500
@@ -26,7 +26,7 @@ class Fit:
     slopes: Floats
     """The derivative of the means' covariance matrix by each variance."""
     residuals: Floats
-    """Each answer less its cell, listener and item: the tastes and the noise."""
+    """Each answer less its cell, listener and item: the interactions and the noise."""
 
     def parts(self, contrasts: Floats) -> Floats:
         """How much of each contrast's variance comes from a unit of each factor's."""
@@ -51,10 +51,10 @@ def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | Non
     if np.abs(deviations).max() <= 1e-12 * np.abs(score).max():
         return None
     factors = {"listener": levels(sample.listener), "item": levels(sample.item)}
-    factors |= {TASTES[name]: levels(codes, sample.system) for name, codes in factors.items()}
+    factors |= {BY_SYSTEM[name]: levels(codes, sample.system) for name, codes in factors.items()}
     variances = estimate_variances(score, cell, factors, main=main)
     ratios = {name: variances.values.get(name, 0) / variances.values[NOISE] for name in factors}
-    sides = [_Side(name, factors, ratios) for name in TASTES]
+    sides = [_Side(name, factors, ratios) for name in BY_SYSTEM]
     columns = sparse.hstack(
         [crosstab(np.arange(len(cell)), cell), sparse.csr_array(deviations[:, None])], format="csr"
     )
@@ -63,7 +63,7 @@ def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | Non
     shift = inverse @ gram[:-1, -1]
     slopes = {name: inverse @ (s[:, :-1].T @ s[:, :-1]) @ inverse for name, s in sums.items()}
     slopes[NOISE] = inverse - sum(ratios[name] * slopes[name] for name in factors)
-    predicted = sum(ratios[m] * (sums[m] @ np.append(-shift, 1))[factors[m]] for m in TASTES)
+    predicted = sum(ratios[m] * (sums[m] @ np.append(-shift, 1))[factors[m]] for m in BY_SYSTEM)
     return Fit(
         plain + shift,
         variances,
@@ -73,17 +73,17 @@ def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | Non
 
 
 class _Side:
-    """Listeners or items. A unit is one of them with one system: main effect plus taste."""
+    """Listeners or items. A unit is one of them with one system: main effect plus interaction."""
 
     def __init__(self, name: str, factors: dict[str, Indices], ratios: dict[str, float]) -> None:
         self.name = name
-        self.unit = factors[TASTES[name]]
+        self.unit = factors[BY_SYSTEM[name]]
         self.sizes = np.bincount(self.unit)[:, None]
         self.owner = np.empty(count(self.unit), np.intp)
         self.owner[self.unit] = factors[name]
         self.by_owner = crosstab(self.owner, np.arange(len(self.owner)))
-        self._left = 1 / (1 + self.sizes * ratios[TASTES[name]])
-        self._taste = ratios[TASTES[name]] * self._left
+        self._left = 1 / (1 + self.sizes * ratios[BY_SYSTEM[name]])
+        self._by_system = ratios[BY_SYSTEM[name]] * self._left
         self._main = ratios[name] / (1 + ratios[name] * (self.by_owner @ (self.sizes * self._left)))
 
     def totals(self, columns: sparse.csr_array) -> Floats:
@@ -93,7 +93,7 @@ class _Side:
     def shrink(self, totals: Floats) -> Floats:
         """The best prediction of each unit's effect from its total (Sherman-Morrison)."""
         main = self._main * (self.by_owner @ (self._left * totals))
-        effects: Floats = self._taste * totals + self._left * main[self.owner]
+        effects: Floats = self._by_system * totals + self._left * main[self.owner]
         return effects
 
 
@@ -112,7 +112,7 @@ def _weighted_products(
     small_totals -= small.sizes * small_effects + links.T @ large_effects
     sums: dict[str, Floats] = {}
     for side, totals in (large, large_totals), (small, small_totals):
-        sums |= {side.name: side.by_owner @ totals, TASTES[side.name]: totals}
+        sums |= {side.name: side.by_owner @ totals, BY_SYSTEM[side.name]: totals}
     return gram, sums
 
 

@@ -20,7 +20,7 @@ MAIN_REML_LEVELS = 1200
 """The most levels, over all factors, for which REML is used: in a test's many lesser models,
 and in its main one, which may take a second."""
 NOISE = "noise"
-TASTES = {"listener": "listener taste", "item": "item taste"}
+BY_SYSTEM = {"listener": "listener by system", "item": "item by system"}
 """Each main factor, and the name of its interaction with the system."""
 
 _LEAST_NOISE = 1e-4
@@ -86,8 +86,8 @@ def _strata(names: Sequence[str]) -> Floats:
     """Differences of sums of squares: each factor within its main one, and noise within both."""
     own = dict(zip(names, np.eye(len(names)), strict=True))
     strata: list[Floats] = []
-    for main, taste in TASTES.items():
-        nested = [own[name] for name in (main, taste, NOISE) if name in own]
+    for main, interaction in BY_SYSTEM.items():
+        nested = [own[name] for name in (main, interaction, NOISE) if name in own]
         strata.extend(np.diff(nested, axis=0, prepend=0))
     return np.unique(strata, axis=0)
 

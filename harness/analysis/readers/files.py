@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from harness.analysis.answers import as_text
+from harness.analysis.answers import Answers, as_text
 from harness.analysis.readers import webmushra, wide
 from harness.analysis.readers.long import ReadingOptions, tidied
+from harness.analysis.readers.measures import with_measures
 from harness.analysis.readers.source import FILE, USUAL_NAMES, Source
 from harness.sheets import read_sheet
 from synth.errors import EscuchaError
@@ -21,8 +22,8 @@ _LABELS = ("test", "system", "domain", "listener_type")
 _IDS = ("listener", "item")
 
 
-def read_files(paths: Sequence[Path], options: ReadingOptions) -> tuple[pd.DataFrame, list[str]]:
-    """The files' answers together, with a column `file`, and what the user should know of them."""
+def read_files(paths: Sequence[Path], options: ReadingOptions) -> Answers:
+    """The files' answers together, with a column `file`, and the warnings about them."""
     if len({path.resolve() for path in paths}) < len(paths):
         raise EscuchaError("A file is named twice, which would count its answers twice.")
     names = [path.name for path in paths]
@@ -36,10 +37,10 @@ def read_files(paths: Sequence[Path], options: ReadingOptions) -> tuple[pd.DataF
             table["listener"] = f"{name} " + table["listener"]
         tables.append(table)
     warnings += _shared_listeners(tables)
-    return _one_spelling(pd.concat(tables, ignore_index=True), warnings), warnings
+    return _answers(pd.concat(tables, ignore_index=True), options, warnings)
 
 
-def read_frame(frame: pd.DataFrame, options: ReadingOptions) -> tuple[pd.DataFrame, list[str]]:
+def read_frame(frame: pd.DataFrame, options: ReadingOptions) -> Answers:
     """The same for a data frame, whose rows are counted from 1 in messages."""
     texts = [as_text(values).str.strip().to_numpy(object) for _, values in frame.items()]
     names = _distinct([str(name).strip() for name in frame.columns])
@@ -47,7 +48,12 @@ def read_frame(frame: pd.DataFrame, options: ReadingOptions) -> tuple[pd.DataFra
         dict(zip(names, texts, strict=True)), np.arange(len(frame)) + 1, dtype=object
     )
     source = _filled(Source("The table", cells, []))
-    return _one_spelling(tidied(source, options), source.warnings), source.warnings
+    return _answers(tidied(source, options), options, source.warnings)
+
+
+def _answers(table: pd.DataFrame, options: ReadingOptions, warnings: list[str]) -> Answers:
+    table = with_measures(_one_spelling(table, warnings), options.stated, warnings)
+    return Answers(table, warnings=warnings)
 
 
 def _source(path: Path, name: str, options: ReadingOptions, warnings: list[str]) -> Source:

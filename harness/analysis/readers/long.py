@@ -1,22 +1,22 @@
 """Any table as the tidy one: find the roles, then work out the scores."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import NUMBERS
-from harness.analysis.measures import MEASURES
+from harness.analysis.readers.measures import Stated, known_protocols
 from harness.analysis.readers.numbers import VERDICTS, numbers
 from harness.analysis.readers.source import INGREDIENTS, ROLES, USUAL_NAMES, Mapped, Source
 from harness.analysis.readers.webmushra import read_webmushra
 from harness.analysis.readers.wide import from_header, read_wide
-from harness.analysis.transcripts import compare_transcript
+from harness.forms.transcripts import compare_transcript
 
 _OUR_VALUES = {
     "role": {"test", "training", "gold", "trap", "headphones", "question"},
-    "source": {"people", "simulated", "machine"},
+    "source": {"people", "simulated", "machine", "computed"},
 }
 """Another tool's column of the same name is recognised as ours only if it has one of these."""
 _OURS_ALONE = ("version", "set", "choice", "trial", "options", "language")
@@ -29,6 +29,7 @@ class ReadingOptions:
     wide: bool = False
     rows_per_listener: int | None = None
     language: str = ""
+    stated: Stated = field(default_factory=Stated)
 
 
 def tidied(source: Source, options: ReadingOptions) -> pd.DataFrame:
@@ -89,7 +90,8 @@ def _means_the_same(source: Source, role: str) -> bool:
     if role in _OUR_VALUES:
         return has(role, _OUR_VALUES[role])
     closed_set = role != "version" and source.find("correct", "expected")
-    return role not in _OURS_ALONE or has("protocol", {*MEASURES}) or bool(closed_set)
+    ours = has("protocol", known_protocols()) or source.find("measure_kind")
+    return role not in _OURS_ALONE or bool(ours or closed_set)
 
 
 def _guess(source: Source, *roles: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from harness.tidy import COLUMNS
+from harness.core.tidy import COLUMNS
 from synth.arrays import Indices
 from synth.errors import EscuchaError, suggest
 

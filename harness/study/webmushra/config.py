@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Iterator
-from html.parser import HTMLParser
 from pathlib import Path
 from typing import Any, TypeAlias
+
+from bs4 import BeautifulSoup
 
 from harness.study.document import LARGEST_FILE_MB, YamlSyntaxError, parse_document
 from synth.errors import EscuchaError
@@ -15,6 +16,7 @@ Page: TypeAlias = dict[str, Any]
 
 _UNQUOTED = re.compile(r"(\s*(?:- )?\w+: +)([^'\"\s].*: .*?)\s*")
 _MOST_REPAIRS = 50
+_PARAGRAPH = "\N{PARAGRAPH SEPARATOR}"
 _BLOCK_TAGS = ("p", "br", "li", "div", "hr", "tr", "h1", "h2", "h3", "h4")
 
 
@@ -50,24 +52,9 @@ def mappings(given: object) -> list[Page]:
 
 def plain_text(html: object) -> str:
     """The words of a page's HTML, a paragraph to each block."""
-    parser = _Paragraphs()
-    parser.feed(html if isinstance(html, str) else "")
-    parser.close()
-    return "\n\n".join(filter(None, (" ".join(one.split()) for one in parser.paragraphs)))
-
-
-class _Paragraphs(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.paragraphs = [""]
-
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        self.handle_endtag(tag)
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in _BLOCK_TAGS:
-            self.paragraphs.append("")
-
-    def handle_data(self, data: str) -> None:
-        if self.cdata_elem is None:  # Not a script or a style sheet.
-            self.paragraphs[-1] += data
+    page = BeautifulSoup(f"<body>{html if isinstance(html, str) else ''}", "html.parser")
+    for block in page.find_all(_BLOCK_TAGS):
+        block.insert_before(_PARAGRAPH)
+        block.insert_after(_PARAGRAPH)
+    paragraphs = (" ".join(one.split()) for one in page.get_text().split(_PARAGRAPH))
+    return "\n\n".join(filter(None, paragraphs))

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from harness.items import ITEM_COLUMNS
 from harness.sheets import csv_text
+from harness.sheets.items import ITEM_COLUMNS
 from harness.study.loading import STUDY_NAME
-from harness.study.sections import STUDY_FORMAT
+from harness.study.schema import STUDY_FORMAT
 from harness.study.webmushra.config import Page, flattened, plain_text, read_config
 from harness.study.webmushra.pages import (
     REFERENCE,

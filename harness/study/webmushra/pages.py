@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
+from harness.core.tidy import COLUMNS
 from harness.study.webmushra.config import Page, mappings, plain_text
-from harness.tidy import COLUMNS
 
 Note: TypeAlias = Callable[[str], None]
 Keys: TypeAlias = dict[str, Any]

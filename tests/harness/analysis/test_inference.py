@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from benchmarks.scoring.calibration import calibrate, false_dependences
+from benchmarks.scoring.calibration import calibrate, false_interactions
 from benchmarks.scoring.studies import Simulation, as_table
 from harness.analysis.inference import variances
-from harness.analysis.inference.differences import compare_systems, dependence_on, holm
+from harness.analysis.inference.differences import compare_systems, holm, interaction_with
 from harness.analysis.inference.means import mean_rating, mean_share
 from harness.analysis.inference.model import fit_model
 from harness.analysis.inference.sample import Sample
@@ -70,7 +70,7 @@ def test_the_sparse_solver_gives_textbook_generalised_least_squares(layout):
     fit = fit_model(s, s.system)
     listener, item, system = (c[:, None] == c for c in (s.listener, s.item, s.system))
     shared = {"listener": listener, "item": item, "noise": np.eye(len(s))}
-    shared |= {"listener taste": listener & system, "item taste": item & system}
+    shared |= {"listener by system": listener & system, "item by system": item & system}
     covariance = sum(value * shared[name] for name, value in fit.variances.values.items())
     x = np.eye(3)[s.system]
     weighted = np.linalg.solve(covariance, x)
@@ -126,8 +126,8 @@ def test_a_gap_that_depends_on_a_group_is_found():
     for group in sample.item // 12, sample.listener // 15:
         planted = replace(sample, score=sample.score + 1.2 * group * sample.system)
         shifted = replace(sample, score=sample.score + 1.2 * group)
-        assert dependence_on(planted, group).p < 0.001
-        assert dependence_on(shifted, group).p > 0.05
+        assert interaction_with(planted, group).p < 0.001
+        assert interaction_with(shifted, group).p > 0.05
 
 
 @pytest.mark.parametrize(("kind", "truth"), [("ratings", 3), ("right or wrong", 0.8)])
@@ -140,7 +140,7 @@ def test_intervals_cover_and_equal_systems_are_seldom_told_apart(kind, truth):
 
 
 def test_dependence_is_seldom_found_where_there_is_none():
-    assert max(false_dependences(Simulation("ratings", "within", 12, 16, (3, 3)), 60)) <= 0.1
+    assert max(false_interactions(Simulation("ratings", "within", 12, 16, (3, 3)), 60)) <= 0.1
 
 
 def test_a_perfect_cell_has_an_interval_that_narrows_with_listeners():
@@ -165,5 +165,5 @@ def test_any_scrap_of_data_gives_an_interval_or_a_reason(answers):
     means = [mean_rating(sample), mean_share(sample), *compare_systems(sample)[0].values()]
     for mean in means:
         assert mean.reason or (mean.low <= mean.value <= mean.high and mean.low < mean.high)
-    dependence = dependence_on(sample, sample.item // 2)
+    dependence = interaction_with(sample, sample.item // 2)
     assert dependence.reason or 0 <= dependence.p <= 1

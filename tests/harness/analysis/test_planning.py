@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from statsmodels.stats.power import TTestIndPower, TTestPower
 
+import harness
 from benchmarks.scoring import power
 from benchmarks.scoring.studies import Simulation, as_table
 from harness.analysis.planning import Plan, Spreads
-from harness.analysis.report.advice import plan_record, plan_text
 
 
 def test_with_no_item_effects_the_plan_is_that_of_a_t_test():
@@ -28,9 +28,9 @@ def test_the_predicted_power_is_the_simulated_one():
 
 def test_too_few_items_cannot_be_made_up_for_by_listeners():
     plan = Plan(0.2)
-    record = plan_record(plan, None, 10)
+    record = harness.plan(0.2, items=10)
     assert record["listeners"] is None and record["fewest_items"] > 10
-    assert "More listeners cannot help" in plan_text(plan, record, "assumed")
+    assert "More listeners cannot help" in str(record)
     needed = plan.listeners_needed(50)
     assert plan.power(needed - 2, 50) < 0.8 <= plan.power(needed, 50)
 

@@ -4,8 +4,8 @@ import pytest
 from harness.analysis.readers.files import read_files
 from harness.analysis.readers.long import ReadingOptions
 from harness.analysis.readers.source import mappings
-from harness.analysis.report.records import as_json
-from harness.analysis.scoring import score_table
+from harness.analysis.scoring import score_answers
+from harness.report.records import as_json
 from synth.errors import EscuchaError
 
 CLEAN = "listener,system,item,score\nL1,NA,s1,3.5\nL1,007,s2,2\nL2,NA,s2,4\nL2,007,s1,1\n"
@@ -17,10 +17,8 @@ def scored(tmp_path):
         paths = [tmp_path / f"{n}.csv" for n in range(len(contents))]
         for path, content in zip(paths, contents, strict=True):
             path.write_text(content, encoding="utf-8")
-        table, warnings = read_files(
-            paths, ReadingOptions(mappings(dict(columns).items()), **options)
-        )
-        return as_json(score_table(table, by=by, warnings=warnings))
+        answers = read_files(paths, ReadingOptions(mappings(dict(columns).items()), **options))
+        return as_json(score_answers(answers, by=by))
 
     return score
 

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import harness
-from benchmarks.scoring.studies import Simulation, as_table
-from harness.analysis.measures import MEASURES
-from harness.analysis.report.records import as_json
-from harness.analysis.report.terminal import terminal_text
-from harness.analysis.scoring import score_table
+from benchmarks.scoring.studies import Simulation, as_table, score_table
+from harness.analysis.readers.measures import known_protocols
+from harness.protocols import PROTOCOLS
+from harness.report.records import as_json
+from harness.report.terminal import terminal_text
 from synth.errors import EscuchaError
 
 
@@ -200,12 +200,13 @@ ANSWER = st.tuples(*map(st.sampled_from, ["AB", "xyz", "123", ["", "d", "all"], 
 
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=25)
-@given(st.sampled_from(list(MEASURES)), st.lists(ANSWER, min_size=1, max_size=12))
+@given(st.sampled_from(sorted(known_protocols())), st.lists(ANSWER, min_size=1, max_size=12))
 def test_any_few_answers_give_tables_with_a_reason_for_each_gap(protocol, answers):
     columns = ["listener", "system", "item", "domain", "listener_type", "score"]
     table = pd.DataFrame(answers, columns=columns).assign(protocol=protocol)
-    extra = {"pair": {"other_system": "w"}, "words": {"score_max": 2}}
-    results = score_table(table.assign(**extra.get(MEASURES[protocol].kind, {})))
+    if protocol in PROTOCOLS and PROTOCOLS[protocol].MEASURE.paired:
+        table["other_system"] = "w"
+    results = score_table(table.assign(score_max=2) if protocol == "transcription" else table)
     for row in as_json(results)["scores"]:
         assert row["not_estimable"] or row["ci_low"] <= row["mean"] <= row["ci_high"]
     text = terminal_text(results)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from harness.cli.marking import Marker, read_contour, recordings
+from harness.speech.pitch import Marker, read_contour, recordings
 from synth.errors import EscuchaError
 from tests.synth.dsp.signals import in_a_row, noise, vowel
 

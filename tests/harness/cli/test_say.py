@@ -3,7 +3,7 @@ import pytest
 import soundfile
 from matplotlib.figure import Figure
 
-from harness.cli.commands.say import command as say
+from harness.cli.say import command as say
 from synth import EscuchaError, speak
 from synth.pipeline import Settings, text_to_target
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from harness.study.document import parse_document
 from harness.study.loading import load_study
-from harness.study.starting import template_files, template_names
+from harness.study.template import template_files, template_names
 from synth.errors import EscuchaError
 from tests.studies import make_study, one_test, save, voice_like
 
@@ -119,7 +119,7 @@ def test_anchors_and_merges_work(tmp_path):
             + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)),
             "aliases",
         ),
-        ("a: &self [*self]", "no anchor"),
+        ("a: &self [*self]", "nested deeper"),
         ("#" * 2_000_000, "limit of 1 MB"),
         ("", "required"),
         ("- a list", "expected keys"),

@@ -2,7 +2,7 @@ import pytest
 
 from harness.stimuli.rendering import render
 from harness.study.loading import load_study
-from harness.study.starting import write_study
+from harness.study.template import write_study
 from harness.study.webmushra.conversion import convert
 from synth.errors import EscuchaError
 from tests.studies import save, voice_like

@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from harness.cli.options import Database, StudyPath
+
+
+def command(
+    study: StudyPath,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The default is the study's archive.zip.")
+    ] = None,
+    database: Database = None,
+) -> None:
+    """Write one anonymised file that scores as the study does."""
+    from harness.sessions.archive import write_archive
+    from harness.sessions.export import study_answers
+    from harness.study.loading import read_study_file
+
+    document, file = read_study_file(study)
+    answers = study_answers(study, database=database)
+    path = output or document.path.parent / "archive.zip"
+    write_archive(path, answers, file)
+    print(f"Wrote {path}. Anyone gets its tables with: escucha score {path.name}")

@@ -1,0 +1,25 @@
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from harness.cli.options import Database, StudyPath
+
+
+def command(
+    study: StudyPath,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The default is in the study's backups/.")
+    ] = None,
+    database: Database = None,
+) -> None:
+    """Copy the answer store, safely even while serving."""
+    from harness.store.backup import back_up
+    from harness.store.database import open_store
+    from harness.study.loading import study_path
+
+    folder = study_path(study).parent
+    path = output or folder / "backups" / f"answers-{datetime.now(UTC):%Y%m%d-%H%M%S}.sqlite"
+    with open_store(folder, database) as store:
+        print(f"Copied {back_up(store, path)} answers to {path}")

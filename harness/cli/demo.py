@@ -1,0 +1,35 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from harness.cli.options import DEFAULT_PORT, LOOPBACK, NewVersion, Port
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where the study and its answers are kept.")
+    ] = Path("escucha-demo"),
+    port: Port = DEFAULT_PORT,
+    new_version: NewVersion = False,
+) -> None:
+    """Serve a three-minute study; on Ctrl-C, score it."""
+    from harness.cli.serve import serve_study
+    from harness.store.database import STORE_NAME, NoAnswersError
+    from harness.study.loading import STUDY_NAME
+    from harness.study.template import template_files, write_study
+
+    if not (folder / STUDY_NAME).exists():
+        write_study(folder, template_files("demo"))
+    serve_study(folder, LOOPBACK, port, new_version=new_version)
+
+    from harness import score
+    from harness.analysis.answers import NothingToScoreError
+    from harness.cli.score import present
+
+    print(file=sys.stderr)
+    try:
+        present(score(folder, database=str(folder / STORE_NAME)))
+    except (NoAnswersError, NothingToScoreError) as early:  # Stopping a demo early is no mistake.
+        print(early, file=sys.stderr)

@@ -1,0 +1,84 @@
+import json
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from harness.cli.options import AsJson
+from harness.cli.score import assignments
+
+
+def _sd(of: str, *flags: str) -> object:
+    return Option(*flags, min=0, max=1e6, metavar="SD", help=f"The standard deviation of {of}.")
+
+
+def command(
+    difference: Annotated[
+        float, Option(metavar="D", help="The difference to find, on the scale of the scores.")
+    ],
+    pilot: Annotated[
+        list[Path] | None,
+        Argument(metavar="[STUDY|FILE...]", help="A pilot's answers, to take the variances from."),
+    ] = None,
+    items: Annotated[
+        int | None, Option(min=2, max=100_000, metavar="N", help="Sentences or word sets.")
+    ] = None,
+    listeners: Annotated[
+        int | None, Option(min=2, max=100_000, metavar="N", help="Listeners in all.")
+    ] = None,
+    systems: Annotated[int, Option(min=2, max=200, metavar="N", help="Systems in the test.")] = 2,
+    design: Annotated[
+        Literal["within", "crossed", "between"],
+        Option(help="A listener hears each item once, or in every system, or only one system."),
+    ] = "within",
+    power: Annotated[
+        float, Option(min=0.1, max=0.999, metavar="P", help="The power wanted.")
+    ] = 0.8,
+    alpha: Annotated[
+        float, Option(min=1e-6, max=0.5, metavar="P", help="The test's level.")
+    ] = 0.05,
+    percent_right: Annotated[
+        float | None,
+        Option(min=1, max=99, metavar="P", help="For right or wrong: the percentage expected."),
+    ] = None,
+    sd_listener: Annotated[float | None, _sd("listeners")] = None,
+    sd_item: Annotated[float | None, _sd("items")] = None,
+    sd_listener_by_system: Annotated[
+        float | None, _sd("listener by system", "--sd-listener-by-system", "--sd-listener-taste")
+    ] = None,
+    sd_item_by_system: Annotated[
+        float | None, _sd("item by system", "--sd-item-by-system", "--sd-item-taste")
+    ] = None,
+    sd_noise: Annotated[float | None, _sd("a single answer, beyond all those")] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="ROLE=NAME", help="For the pilot, as in `score`.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="For the pilot, as in `score`.")
+    ] = None,
+    in_json: AsJson = False,
+) -> None:
+    """How many listeners and items a given difference needs."""
+    from harness import plan, score
+
+    spreads = {
+        "listener": sd_listener,
+        "item": sd_item,
+        "listener_by_system": sd_listener_by_system,
+        "item_by_system": sd_item_by_system,
+        "noise": sd_noise,
+    }
+    columns = assignments(column, "--column", "ROLE=NAME")
+    planned = plan(
+        difference,
+        items,
+        listeners,
+        systems=systems,
+        design=design,
+        power=power,
+        alpha=alpha,
+        percent_right=percent_right,
+        pilot=score(pilot, columns=columns, where=where) if pilot else None,
+        **{name: sd for name, sd in spreads.items() if sd is not None},
+    )
+    print(json.dumps(planned) if in_json else planned)

@@ -1,0 +1,134 @@
+import gc
+import json
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from synth.errors import EscuchaError, suggest
+
+if TYPE_CHECKING:
+    from harness.report.scored import Scored
+
+
+def command(
+    paths: Annotated[
+        list[Path],
+        Argument(
+            metavar="STUDY|FILE...", help="A study, or files of answers: CSV, TSV, XLSX, gzip."
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write the report, tables and figures here. A study: results/."),
+    ] = None,
+    in_json: Annotated[
+        bool, Option("--json", help="Print JSON, and write files only with --out.")
+    ] = False,
+    no_screening: Annotated[bool, Option("--no-screening", help="Keep every listener.")] = False,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE=NAME[:PATTERN]",
+            help="The column, or the part of it, that gives a role: listener, system, item, score, "
+            "correct, transcript, reference, test, domain, condition, listener_type...",
+        ),
+    ] = None,
+    by: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Score each value of a column apart.")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Keep only these rows; with != leave them out."),
+    ] = None,
+    name: Annotated[
+        list[str] | None, Option(metavar="SYSTEM=NAME", help="The name to show for a system.")
+    ] = None,
+    title: Annotated[str, Option(metavar="TEXT", help="The report's title.")] = "",
+    wide: Annotated[bool, Option("--wide", help="The file has a column per system.")] = False,
+    rows_per_listener: Annotated[
+        int | None, Option(min=1, metavar="N", help="With no listener id: each N rows are one.")
+    ] = None,
+    language: Annotated[
+        str, Option(metavar="CODE", help="Of typed transcripts; `es` forgives homophones.")
+    ] = "",
+    scale: Annotated[
+        str | None, Option(metavar="LOW:HIGH", help="The ends of the scale of a file's scores.")
+    ] = None,
+    better: Annotated[
+        Literal["higher", "lower"] | None, Option(help="Which of a file's scores are the better.")
+    ] = None,
+    source: Annotated[
+        Literal["people", "machine", "computed"] | None,
+        Option(help="Who or what gave a file's scores."),
+    ] = None,
+    database: Annotated[
+        str | None, Option(metavar="URL", help="Where the study's answers are stored.")
+    ] = None,
+    rehearsal: Annotated[
+        bool, Option("--rehearsal", help="Score the study's simulated listeners.")
+    ] = False,
+) -> None:
+    """Tables, contrasts and a report, allowing for listeners and items."""
+    from harness import score
+
+    gc.freeze()  # statsmodels collects at each correction, and need not walk the imports again
+    names = assignments(name, "--name", "SYSTEM=NAME")
+    scored = score(
+        paths,
+        columns=assignments(column, "--column", "ROLE=NAME"),
+        by=by or (),
+        where=where,
+        screening=not no_screening,
+        names=names,
+        title=title,
+        language=language,
+        scale=_ends(scale) if scale is not None else None,
+        better=better,
+        source=source,
+        wide=wide,
+        rows_per_listener=rows_per_listener,
+        database=database,
+        rehearsal=rehearsal,
+    )
+    sections = (*scored.results.sections, *scored.results.unscreened)
+    systems = {one.system for section in sections for one in section.scores}
+    for system in names.keys() - systems:
+        raise EscuchaError(f"--name: there is no system '{system}'. {suggest(system, systems)}")
+    present(scored, out, in_json=in_json)
+
+
+def present(scored: "Scored", out: Path | None = None, *, in_json: bool = False) -> None:
+    """Print the results, and then write them, which takes longer."""
+    if in_json:
+        print(json.dumps(scored.to_dict(), allow_nan=False))
+    else:
+        print(scored.text(min(max(shutil.get_terminal_size().columns, 60), 120)), flush=True)
+    if folder := out or (None if in_json else scored.folder):
+        scored.write(folder)
+        report = folder / "report.html"
+        print(f"\nThe report is {report}, beside its tables and figures.", file=sys.stderr)
+    elif not in_json:
+        print("\nAdd --out DIR for the full report, with figures.", file=sys.stderr)
+
+
+def assignments(texts: Sequence[str] | None, option: str, form: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        # A system's name may begin with `=`.
+        key, equals, value = text[1:].partition("=")
+        if not (equals and value):
+            raise EscuchaError(f"{option} {text}: write it as {form}.")
+        pairs[text[0] + key] = value
+    return pairs
+
+
+def _ends(scale: str) -> tuple[float, float]:
+    try:
+        low, high = (float(end.replace(",", ".")) for end in scale.split(":"))
+    except ValueError:
+        raise EscuchaError(f"--scale {scale}: write it as LOW:HIGH, such as 1:5.") from None
+    return low, high

@@ -1,0 +1,32 @@
+import sys
+from typing import Annotated
+
+import typer
+
+from harness.cli.options import DEFAULT_PORT, LOOPBACK, Host, Port
+
+
+def command(
+    host: Host = LOOPBACK,
+    # Its own port, so that it can run beside a study.
+    port: Port = DEFAULT_PORT + 1,
+    voice: Annotated[
+        str | None, typer.Option(help="A name from `voice list`, or a folder.")
+    ] = None,
+) -> None:
+    """Serve the page for editing speech by eye and ear."""
+    from synth.voice.named.catalogue import DEFAULT_VOICE
+    from webtest.serving import EVERY_INTERFACE, address, listening_socket, network_addresses, run
+    from webtest.simulator.site import simulator_site, warm_up
+
+    def announce(port: int) -> None:
+        here, *others = [LOOPBACK, *network_addresses()] if host in EVERY_INTERFACE else [host]
+        print(f"Simulator:    {address(here, port)}", flush=True)
+        for other in others:
+            print(f"Your network: {address(other, port)}", flush=True)
+        print("Press Ctrl-C to stop.", file=sys.stderr)
+
+    listening_socket(host, port).close()  # A busy port should not cost the building of a voice.
+    voice = voice or DEFAULT_VOICE
+    warm_up(voice)
+    run(simulator_site(voice), host, port, ready=announce)

@@ -1,0 +1,51 @@
+"""A study's design, as `check` prints it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rich import box
+from rich.table import Table
+
+from harness.design.description import audio_format, voice_credits
+from harness.design.schedule import Scheduler
+from harness.systems.command import CommandSystem
+
+_USUAL_LISTENERS = 30
+
+
+def overview(scheduler: Scheduler, *, total: int, guessed: int) -> Iterator[str | Table]:
+    """`total` is the number of stimuli, and `guessed` of those whose length is not known yet."""
+    study = scheduler.study
+    yield f"{study.file.title} \n"
+    width = max(map(len, study.systems))
+    for name, system in study.systems.items():
+        yield f"  {name:{width}}  {system.describe()}"
+    if programs := {s.arguments[0] for s in study.systems.values() if isinstance(s, CommandSystem)}:
+        yield f"\nRendering runs these programs on this computer: {', '.join(sorted(programs))}"
+    yield _cell_table(scheduler)
+    trials = scheduler.trials(0, 0)
+    scored = sum(trial.role == "test" for trial in trials)
+    minutes = f"about {scheduler.minutes:.1f} minutes"
+    yield f"Per listener: {len(trials)} trials ({scored} scored), {minutes}."
+    if scheduler.blocks.count > 1:
+        yield f"Balanced after every {scheduler.blocks.count} listeners."
+    yield f"Stimuli: {total}, as {audio_format(scheduler)}."
+    if guessed:
+        yield f"{guessed} are not made yet: lengths are guessed, and `render` checks their audio."
+    yield from voice_credits(study)
+
+
+def _cell_table(scheduler: Scheduler) -> Table:
+    listeners = scheduler.study.file.max_listeners or _USUAL_LISTENERS
+    table = Table(box=box.SIMPLE_HEAD, collapse_padding=True)
+    for heading in ("Test", "Protocol", "Domain"):
+        table.add_column(heading, overflow="fold")
+    for heading in ("Items", "Answers\nper cell", f"With {listeners}\nlisteners"):
+        table.add_column(heading, justify="right")
+    for test in scheduler.study.tests:
+        shared_by = 1 if test.protocol.design == "full" else len(test.treatments)
+        for domain, items in Counter(item.domain for item in test.items).items():
+            answers = items / shared_by / scheduler.blocks.parts
+            figures = (str(items), f"{answers:.3g}", f"{answers * listeners:.0f}")
+            table.add_row(test.id, test.protocol.protocol, domain or "-", *figures)
+    return table

@@ -1,0 +1,52 @@
+"""Typing an answer."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import Literal
+
+from harness.core.form import Form, InvalidResponseError, Perception, Recognition, Response, Value
+from harness.forms.transcripts import compare_transcript
+
+LONGEST_TEXT = 2000
+_WORDS_NEEDED = 0.75
+"""The share of a check's words that must be right."""
+
+
+@dataclass(frozen=True)
+class Text(Form):
+    required: bool = False
+    kind: Literal["text"] = "text"
+
+    def accept(self, response: object) -> Response:
+        if not is_storable_text(response, LONGEST_TEXT):
+            raise InvalidResponseError(
+                f"The response must be text of at most {LONGEST_TEXT} characters."
+            )
+        if self.required and not str(response).strip():
+            raise InvalidResponseError("The response must not be empty.")
+        return str(response)
+
+    def expected_value(self, answer: str) -> Value:
+        return answer
+
+    def passes(self, response: Response, expected: Value, *, exact: bool, language: str) -> bool:
+        typed = compare_transcript(str(expected), str(response), language=language)
+        return typed.words_right >= _WORDS_NEEDED * typed.words
+
+    def simulate(self, perception: Perception) -> Response:
+        return " ".join(w for w in str(perception.expected).split() if perception.understands())
+
+    def guess(self, random: Random, *, constant: bool) -> Response:
+        return "simulated"
+
+    def recognise(self, recognition: Recognition) -> Response:
+        return recognition.transcribe().replace("\0", "")[:LONGEST_TEXT]
+
+
+def is_storable_text(text: object, longest: int) -> bool:
+    """JSON can carry NULs and half surrogates, which databases and CSV files cannot."""
+    return (
+        isinstance(text, str)
+        and len(text) <= longest
+        and not any(char == "\0" or "\ud800" <= char <= "\udfff" for char in text)
+    )

@@ -1,0 +1,1 @@
+"""Listeners that are not people: simulated ones and speech recognisers."""

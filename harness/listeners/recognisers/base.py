@@ -1,0 +1,33 @@
+"""What a machine listener needs of a speech recogniser, and how one is named."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+from harness.core.digests import digest, file_digest
+from synth.arrays import Floats
+from synth.errors import EscuchaError
+
+RATE = 16000
+LONGEST_S = 30
+
+
+class Recogniser(Protocol):
+    """Samples are mono, at `RATE`. A language is a bare code, such as `es`."""
+
+    def evidence(self, samples: Floats, texts: Sequence[str], language: str) -> list[float]:
+        """For each text, a log score of its having been said. Only differences matter."""
+
+    def transcribe(self, samples: Floats, language: str) -> str: ...
+
+
+def recogniser_name(model: str) -> str:
+    """The name for the tables. A folder's has a digest, since its weights may be trained on."""
+    folder = Path(model)
+    if not folder.is_dir():
+        return model
+    if not (folder / "config.json").is_file():
+        raise EscuchaError(f"{model} has no config.json. Name the folder of a saved model.")
+    files = sorted(path for path in folder.iterdir() if path.is_file())
+    content = digest([file_digest(path) for path in files if not path.name.startswith(".")])
+    return f"{folder.resolve().name} ({content[:8]})"

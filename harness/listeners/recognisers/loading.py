@@ -1,0 +1,49 @@
+"""Opening a model from the Hugging Face hub or a folder, to run on the processor."""
+
+import sys
+from typing import Any
+
+import torch
+import transformers
+from safetensors import SafetensorError
+
+from harness.listeners.recognisers.base import Recogniser
+from harness.listeners.recognisers.ctc import Ctc
+from harness.listeners.recognisers.whisper import Whisper
+from synth.errors import EscuchaError
+
+
+def load(model: str) -> Recogniser:
+    # Each thread has a clip of its own, so an answer does not depend on how many there are.
+    torch.set_num_threads(1)
+    transformers.logging.set_verbosity_error()
+    transformers.logging.disable_progress_bar()
+    print(f"Loading {model}. A model from the hub is downloaded once.", file=sys.stderr)
+    try:
+        config = transformers.AutoConfig.from_pretrained(model, trust_remote_code=False)
+        if config.model_type == "whisper":
+            return Whisper(*_parts(model, transformers.AutoModelForSpeechSeq2Seq, _quickest_type()))
+        if any(name.endswith("ForCTC") for name in config.architectures or ()):
+            return Ctc(*_parts(model, transformers.AutoModelForCTC, torch.float32))
+    except (OSError, ValueError, SafetensorError) as error:
+        cause = str(error).strip().splitlines()[0].rstrip(".")
+        raise EscuchaError(
+            f"Cannot load the model '{model}': {cause}. Check --model, and the network."
+        ) from error
+    raise EscuchaError(
+        f"'{model}' is a model of type {config.model_type}, which cannot listen. "
+        "Choose a Whisper model, or a CTC one such as wav2vec 2.0."
+    )
+
+
+def _parts(model: str, kind: Any, dtype: Any) -> tuple[Any, Any]:
+    network = kind.from_pretrained(model, dtype=dtype, trust_remote_code=False)
+    return network.eval(), transformers.AutoProcessor.from_pretrained(
+        model, trust_remote_code=False
+    )
+
+
+def _quickest_type() -> Any:
+    """Half-width numbers double the speed of a processor that has them, and cripple any other."""
+    has = torch.cpu.get_capabilities()
+    return torch.bfloat16 if has.get("avx512_bf16") or has.get("amx_bf16") else torch.float32

@@ -1,0 +1,170 @@
+"""Simulated listeners. They hear nothing: they answer from effects planted in the systems."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import cycle, islice
+from math import exp
+from random import Random
+from typing import Literal, TypeAlias
+
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.trial import Trial
+from harness.design.schedule import Scheduler
+from harness.protocols import marks
+from harness.sessions.admission import Applicant
+from harness.sessions.answering import Sessions
+from harness.stimuli.catalogue import estimate_stimuli
+from harness.stimuli.specs import list_specs
+from harness.store.database import Store, new_rehearsal_store
+from harness.store.versions import publish
+from harness.study.model import Study
+from synth.errors import EscuchaError
+from synth.progress import track
+
+Manner: TypeAlias = Literal["careful", "random", "constant", "hasty"]
+CARELESS: tuple[Manner, ...] = ("random", "constant", "hasty")
+
+# Standard deviations, in points of a five-point scale or in logits.
+_LISTENER, _ITEM, _LISTENER_BY_SYSTEM, _ITEM_BY_SYSTEM, _NOISE = 0.5, 0.4, 0.2, 0.25, 0.7
+_USUAL_LOGIT = 2.2
+_LAPSES = 0.005
+"""The share of checks that a careful listener answers at random."""
+_ANCHOR_QUALITY_AT_3500_HZ = -1.5
+
+
+def planted_qualities(study: Study, effect: float) -> dict[str, float]:
+    """The first system is the worst and the last is `effect` better; the others lie between."""
+    last = max(1, len(study.systems) - 1)
+    qualities = {name: effect * (rank / last - 0.5) for rank, name in enumerate(study.systems)}
+    for test in study.tests:
+        for anchor, cutoff in test.protocol.low_passes().items():
+            qualities[anchor] = _ANCHOR_QUALITY_AT_3500_HZ * 3500 / cutoff
+    return qualities
+
+
+@dataclass
+class _Clock:
+    now: float
+
+    def __call__(self) -> float:
+        return self.now
+
+
+def mixed_manners(listeners: int, careless: int) -> list[Manner]:
+    """The careless come last, in each of their three manners in turn."""
+    if not 0 <= careless <= listeners or not listeners:
+        raise EscuchaError(f"--careless is {careless}, but there are only {listeners} listeners.")
+    careful: list[Manner] = ["careful"] * (listeners - careless)
+    return [*careful, *islice(cycle(CARELESS), careless)]
+
+
+def rehearse_study(
+    study: Study, manners: Sequence[Manner], *, seed: int, effect: float
+) -> dict[str, float]:
+    """Fill the rehearsal's store afresh, and return the planted qualities. No audio is needed."""
+    uncapped = replace(study, file=study.file.model_copy(update={"max_listeners": None}))
+    scheduler = Scheduler(uncapped, estimate_stimuli(study, list_specs(study))[0])
+    qualities = planted_qualities(study, effect)
+    with new_rehearsal_store(study.folder) as store:
+        _rehearse(store, scheduler, manners, seed, qualities)
+    return qualities
+
+
+def _rehearse(
+    store: Store,
+    scheduler: Scheduler,
+    manners: Sequence[Manner],
+    seed: int,
+    qualities: dict[str, float],
+) -> None:
+    """One listener of each given manner takes the study, through the sessions that people use."""
+    clock = _Clock(0)
+    sessions = Sessions(store, scheduler, publish(store, scheduler), clock)
+    for number, manner in enumerate(track(manners, "Rehearsing")):
+        listener = SimulatedListener(f"{seed}:{number}", seed, manner, qualities)
+        questionnaire = {
+            question.id: listener.random.choice(list(question.options or ["simulated"]))
+            for question in scheduler.study.file.questions
+        }
+        token, _ = sessions.start(Applicant(questionnaire, source="simulated"))
+        while (progress := sessions.progress(token)).coming:
+            trial = progress.coming[0]
+            clock.now += listener.seconds(trial)
+            sessions.answer(token, progress.done + 1, listener.respond(trial), {})
+
+
+@dataclass
+class SimulatedListener:
+    name: str
+    seed: int
+    manner: Manner
+    qualities: dict[str, float]
+    random: Random = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.random = Random(self.name)
+
+    def seconds(self, trial: Trial) -> float:
+        if self.manner == "hasty":
+            return trial.seconds * self.random.uniform(0.1, 0.8)
+        return trial.seconds + self.random.lognormvariate(0.3, 0.5)
+
+    def respond(self, trial: Trial) -> Response:
+        form, expected = trial.question.form, trial.question.expected
+        if self.manner == "careful" and trial.question.measure:
+            return form.simulate(_Perception(self, trial, trial.question.measure))
+        if self.manner == "careful" and expected is not None and self.random.random() >= _LAPSES:
+            return form.response_with(expected)
+        return form.guess(self.random, constant=self.manner == "constant")
+
+    def quality(self, trial: Trial, system: str) -> float:
+        """How good this listener finds the system on the trial's item, but for noise."""
+        item = (self.seed, trial.test, trial.item)
+        return (
+            self.qualities[system]
+            + _effect(_LISTENER, self.name)
+            + _effect(_LISTENER_BY_SYSTEM, self.name, system)
+            + _effect(_ITEM, *item)
+            + _effect(_ITEM_BY_SYSTEM, *item, system)
+        )
+
+
+@dataclass
+class _Perception:
+    """The planted effects in one trial, as `core.form.Perception` describes them."""
+
+    listener: SimulatedListener
+    trial: Trial
+    measure: Measure
+
+    def __post_init__(self) -> None:
+        self.random, self.expected = self.listener.random, self.trial.question.expected
+        self.paired = self.measure.paired
+
+    def understands(self) -> bool:
+        first, *others = (self.listener.quality(self.trial, c.system) for c in self.trial.clips[:2])
+        logit = 2 * abs(first - others[0]) - 1 if others else _USUAL_LOGIT + first
+        return self.random.random() < 1 / (1 + exp(-logit))
+
+    def impression(self, clip: int | None = None) -> float:
+        if clip is not None:
+            return self._felt(self.trial.clips[clip].system)
+        any_response = self.trial.question.form.guess(self.random, constant=True)
+        mark = marks(self.trial, any_response)[0]
+        return self._felt(mark.system) - (self._felt(mark.other_system) if self.paired else 0)
+
+    def is_reference(self, clip: int) -> bool:
+        return self.trial.clips[clip].system == self.trial.clips[0].system
+
+    def score(self, response: Response) -> float:
+        return marks(self.trial, response)[0].score or 0
+
+    def _felt(self, system: str) -> float:
+        quality = self.listener.quality(self.trial, system)
+        return self.measure.sign * (quality + self.random.gauss(0, _NOISE))
+
+
+def _effect(deviation: float, *whose: object) -> float:
+    """A random effect that is the same whenever it is asked for."""
+    return Random(repr(whose)).gauss(0, deviation)

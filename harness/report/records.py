@@ -1,0 +1,147 @@
+"""Results as flat records at full precision: the shape of `score --json` and of the CSV files."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from harness.analysis.concordance import concordance
+from harness.analysis.inference.means import Mean
+from harness.analysis.results import Results, Score, Section
+
+FORMAT = 1
+
+Record = dict[str, Any]
+
+
+def spread_key(name: str) -> str:
+    """In records, a factor's interaction with the system is called its taste."""
+    return name.replace(" ", "_").replace("by_system", "taste")
+
+
+def as_json(results: Results) -> Record:
+    """Everything, in values that JSON can hold. What cannot be estimated is None."""
+    return {
+        "format": FORMAT,
+        **record_lists(results),
+        "overall": _main_lists(results.overall),
+        "unscreened": _main_lists(results.unscreened),
+        "warnings": list(results.warnings),
+    }
+
+
+def record_lists(results: Results) -> dict[str, list[Record]]:
+    sections, findings = results.sections, results.screening or ()
+    lists = _main_lists(sections)
+    for name, excluded in ("excluded", True), ("flagged", False):
+        reasons: dict[str, list[str]] = {}
+        for finding in findings:
+            if finding.excluded == excluded:
+                reasons.setdefault(finding.listener, []).append(finding.reason)
+        lists[name] = [{"listener": who, "reason": "; ".join(why)} for who, why in reasons.items()]
+    for records in _pairs, _worths, _groups, _interactions, _confusions, _tests:
+        lists[records.__name__[1:]] = [_placed(s, r) for s in sections for r in records(s)]
+    compared = ((section, concordance(section, sections)) for section in sections)
+    lists["concordance"] = [_placed(section, asdict(found)) for section, found in compared if found]
+    return lists
+
+
+def _main_lists(sections: Iterable[Section]) -> dict[str, list[Record]]:
+    return {
+        "scores": [_placed(s, _score(score)) for s in sections for score in s.scores],
+        "contrasts": [_placed(s, contrast) for s in sections for contrast in _contrasts(s)],
+    }
+
+
+def _placed(section: Section, record: Record) -> Record:
+    """A record with what tells its section from the others."""
+    placed = {"test": section.test, **record, "source": section.source}
+    if section.recogniser:
+        placed["recogniser"] = section.recogniser
+    for name, value in section.labels.items():
+        ours = name in placed and name not in ("domain", "listener_type")
+        placed[f"by_{name}" if ours else name] = value
+    return placed
+
+
+def _interval(mean: Mean) -> Record:
+    return {"ci_low": mean.low, "ci_high": mean.high, "not_estimable": mean.reason or None}
+
+
+def _score(score: Score) -> Record:
+    return {
+        "system": score.system,
+        **({"other_system": score.other_system} if score.other_system else {}),
+        "domain": score.domain,
+        "listener_type": score.listener_type,
+        "n": score.counts.answers,
+        "listeners": score.counts.listeners,
+        "items": score.counts.items,
+        "mean": score.mean.value,
+        **_interval(score.mean),
+        **score.extras,
+    }
+
+
+def _contrasts(section: Section) -> Iterator[Record]:
+    for contrast in section.contrasts:
+        mean = contrast.difference
+        yield {
+            "domain": contrast.domain,
+            "a": contrast.a,
+            "b": contrast.b,
+            "difference": mean.value,
+            "se": mean.se,
+            "p": mean.p,
+            "p_holm": contrast.p_holm,
+            "p_holm_ranks": contrast.p_rank,
+            **_interval(mean),
+        }
+
+
+def _pairs(section: Section) -> Iterator[Record]:
+    return (_score(pair) | {"p": pair.mean.p} for pair in section.pairs)
+
+
+def _worths(section: Section) -> Iterator[Record]:
+    for system, worth in section.details.worths.items():
+        yield {"system": system, "worth": worth.value, **_interval(worth)}
+
+
+def _groups(section: Section) -> Iterator[Record]:
+    for number, group in enumerate(section.groups(), 1):
+        yield from ({"group": number, "system": system} for system in group)
+
+
+def _interactions(section: Section) -> Iterator[Record]:
+    for factor, test in section.details.interactions.items():
+        figures = asdict(test)
+        figures["not_estimable"] = figures.pop("reason") or None
+        yield {"factor": factor, **figures}
+
+
+def _confusions(section: Section) -> Iterator[Record]:
+    for matrix in section.details.confusions:
+        place = {"system": matrix.system, "domain": matrix.domain}
+        for spoken, row in zip(matrix.labels, matrix.counts, strict=True):
+            for heard, n in zip(matrix.labels, row, strict=True):
+                if n:
+                    yield {**place, "spoken": spoken, "heard": heard, "n": n}
+
+
+def _tests(section: Section) -> Iterator[Record]:
+    measure, variances = section.measure, section.variances.values if section.variances else {}
+    yield {
+        "protocol": section.protocol,
+        "measure": section.measure.name,
+        "scale": [end * measure.factor for end in measure.bounds] if measure.bounds else None,
+        "better": measure.better,
+        "n": section.counts.answers,
+        "listeners": section.counts.listeners,
+        "items": section.counts.items,
+        "agreement": section.details.agreement,
+        "variance_method": section.variances and section.variances.method,
+        **{
+            f"sd_{spread_key(name)}": variance**0.5 * section.measure.factor
+            for name, variance in variances.items()
+        },
+    }

@@ -1,0 +1,60 @@
+"""Results as a notebook holds them."""
+
+import html
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis.results import Results
+from harness.report.records import as_json
+from harness.report.terminal import terminal_text
+
+
+class Scored:
+    """The results of `score`. It prints as tables, and a notebook shows it as the report."""
+
+    def __init__(self, results: Results, folder: Path | None = None) -> None:
+        self.results = results
+        self.folder = folder
+        """Where a study keeps its results. None for a file or a data frame."""
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        return pd.DataFrame(self["scores"])
+
+    @property
+    def contrasts(self) -> pd.DataFrame:
+        return pd.DataFrame(self["contrasts"])
+
+    @property
+    def excluded(self) -> pd.DataFrame:
+        return pd.DataFrame(self["excluded"], columns=["listener", "reason"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `escucha score --json` prints."""
+        return as_json(self.results)
+
+    def __getitem__(self, key: str) -> Any:
+        return self.to_dict()[key]
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """Write what `escucha score --out` writes."""
+        from harness.report.folder import write_results
+
+        write_results(self.results, Path(folder))
+
+    def text(self, width: int = 80) -> str:
+        """What `escucha score` prints."""
+        return terminal_text(self.results, width)
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        from harness.report.page import html_report
+
+        # In a frame of its own, the report's style leaves the notebook's alone.
+        page = html.escape(html_report(self.results))
+        return f'<iframe srcdoc="{page}" title="Report" width="100%" height="640"></iframe>'

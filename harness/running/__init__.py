@@ -1,1 +1,0 @@
-"""Running a study: schedules, sessions, the store, and simulated listeners."""

@@ -1,0 +1,1 @@
+"""Listeners' sessions in a store: admission, answering, withdrawal and export."""

@@ -1,0 +1,212 @@
+"""A listener's way through their trials. All state is in the store, so any server can go on."""
+
+import logging
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from harness.analysis.screening import screen
+from harness.core.form import InvalidResponseError
+from harness.core.trial import Answer, Trial
+from harness.design.schedule import Scheduler
+from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
+from harness.sessions.admission import Applicant, admit
+from harness.sessions.export import ANSWERED_TRIALS, answer_table
+from harness.stimuli.rendering import render
+from harness.store import tables
+from harness.store.database import Store, open_store
+from harness.store.trials import add_trials, read_trial
+from harness.store.versions import publish
+from harness.study.loading import load_study
+from harness.study.model import Study
+from synth.errors import EscuchaError
+
+_listeners, _trials = tables.listeners.c, tables.trials.c
+
+
+def _with_trials(*wanted: sa.ColumnElement[bool]) -> sa.Select[Any]:
+    """A listener's row once for each of the wanted trials, or once with none: one round trip."""
+    names = ("number", "version", "block", "state", "counted", "done", "total", "last_seen_at")
+    own = sa.and_(_trials.listener == _listeners.number, *wanted)
+    return (
+        sa.select(*(_listeners[name] for name in names), _trials.trial)
+        .outerjoin(tables.trials, own)
+        .where(_listeners.token == sa.bindparam("token"))
+        .order_by(_trials.position)
+    )
+
+
+_COMING = _with_trials(_trials.position.between(_listeners.done + 1, _listeners.done + 2))
+_UNANSWERED = _with_trials(_trials.position > _listeners.done)
+_POSITION = sa.bindparam("position", type_=sa.Integer)
+_ONE = _with_trials(_trials.position == _POSITION)
+_ONE_AND_NEXT = _with_trials(_trials.position.between(_POSITION, _POSITION + 1))
+_LOCKED = _ONE_AND_NEXT.with_for_update(of=tables.listeners)
+_ADVANCE = tables.listeners.update().filter_by(number=sa.bindparam("listener"))
+_ANSWER = tables.answers.insert()
+
+
+class UnknownSessionError(EscuchaError):
+    def __init__(self) -> None:
+        super().__init__("There is no such session or trial.")
+
+
+class ConflictError(EscuchaError):
+    """The trial has another answer already, which stands."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    state: str
+    """`active`, `finished`, `screened_out` or `withdrawn`."""
+    done: int
+    total: int
+    coming: list[Trial]
+    """The trial to answer now and the one after it; none once the session has ended."""
+
+
+@dataclass(frozen=True)
+class Sessions:
+    store: Store
+    scheduler: Scheduler
+    version: int
+    clock: Callable[[], float] = time.time
+
+    def start(self, applicant: Applicant) -> tuple[str, bool]:
+        with self.store.writing() as connection:
+            return admit(connection, self.scheduler, self.version, applicant, self.clock())
+
+    def progress(self, token: str) -> Progress:
+        with self.store.reading() as connection:
+            listener, coming = _find(connection, _COMING, token)
+        coming = coming if listener.state == "active" else []
+        return Progress(listener.state, listener.done, listener.total, coming)
+
+    def trial(self, token: str, position: int) -> Trial:
+        """A trial that the listener has reached, or the next, which the page loads ahead."""
+        with self.store.reading() as connection:
+            listener, found = _find(connection, _ONE, token, position)
+        if not found or position > listener.done + 2:
+            raise UnknownSessionError
+        return found[0]
+
+    def unanswered(self, token: str) -> tuple[int, list[Trial]]:
+        """How many trials have an answer, and all the others."""
+        with self.store.reading() as connection:
+            listener, waiting = _find(connection, _UNANSWERED, token)
+        return listener.done, waiting
+
+    def answer(
+        self, token: str, position: int, response: object, client: Mapping[str, float]
+    ) -> None:
+        """Store an answer, once. When this returns it is on disk."""
+        with self.store.writing() as connection:
+            listener, found = _find(connection, _LOCKED, token, position)
+            if not found or not 0 < position <= listener.done + (listener.state == "active"):
+                raise InvalidResponseError(f"Trial {position} is not the one to answer now.")
+            accepted = found[0].question.form.accept(response)
+            key = {"listener": listener.number, "position": position}
+            if position <= listener.done:
+                stored = connection.scalar(sa.select(tables.answers.c.response).filter_by(**key))
+                if stored != accepted:
+                    raise ConflictError("This trial has a different answer already.")
+                return
+            now = self.clock()
+            times = {"offered_at": listener.last_seen_at, "answered_at": now}
+            connection.execute(_ANSWER, {**key, "response": accepted, "client": client, **times})
+            state = self._state_after(connection, listener, position, *found)
+            advanced = {"done": position, "last_seen_at": now, "state": state}
+            connection.execute(_ADVANCE, {"listener": listener.number, **advanced})
+            if state == "finished":
+                _set_counted(connection, listener, True)
+        if state == "finished":
+            self._free_block_if_excluded(token, listener.number)
+
+    def withdraw(self, token: str) -> None:
+        """Erase all that the listener gave. Their participant id stays, so they can be paid."""
+        with self.store.writing() as connection:
+            listener, _ = _find(connection, _LOCKED, token)
+            for table in (tables.answers, tables.trials):
+                connection.execute(table.delete().filter_by(listener=listener.number))
+            erased = {"state": "withdrawn", "done": 0, "questionnaire": {}, "parameters": {}}
+            connection.execute(_ADVANCE, {"listener": listener.number, **erased})
+            _set_counted(connection, listener, False)
+        self.store.scrub()
+
+    def _state_after(
+        self,
+        connection: sa.Connection,
+        listener: sa.Row[Any],
+        position: int,
+        trial: Trial,
+        following: Trial | None = None,
+    ) -> str:
+        """A trial that depends on this answer is stored here, in the answer's own transaction."""
+        if trial.role == "headphones" and position == HEADPHONE_TRIALS:
+            answers = _answers(connection, listener)
+            right = sum(one.response == one.trial.question.expected for one in answers)
+            if right < HEADPHONE_CHECKS[trial.protocol].needed:
+                return "screened_out"
+        if following:
+            return "active"
+        # Only the design that a listener began can say what comes next.
+        if position < listener.total and listener.version == self.version:
+            procedure = self.scheduler.procedure(listener.number, listener.block)
+            if trials := procedure.next_trials(_answers(connection, listener)):
+                add_trials(connection, listener.number, position + 1, trials)
+                return "active"
+        return "finished"
+
+    def _free_block_if_excluded(self, token: str, number: int) -> None:
+        """Only to balance the design: exclusions are decided afresh whenever a study is scored."""
+        own = answer_table(self.store, listener=number)
+        if any(verdict.excluded for verdict in screen(own, self.scheduler.study.file.screening)):
+            with self.store.writing() as connection:
+                _set_counted(connection, _find(connection, _LOCKED, token)[0], False)
+
+
+def _find(
+    connection: sa.Connection, query: sa.Select[Any], token: str, position: int = 0
+) -> tuple[sa.Row[Any], list[Trial]]:
+    # PostgreSQL would choke on a NUL, and either database on a huge number.
+    wanted = {"token": token, "position": position if 0 < position < 2**30 else 0}
+    rows = connection.execute(query, wanted).all() if token.isprintable() else []
+    if not rows:
+        raise UnknownSessionError
+    return rows[0], [read_trial(row.trial) for row in rows if row.trial]
+
+
+def _answers(connection: sa.Connection, listener: sa.Row[Any]) -> list[Answer]:
+    own = ANSWERED_TRIALS.where(_trials.listener == listener.number)
+    return [Answer(read_trial(row.trial), row.response) for row in connection.execute(own)]
+
+
+def _set_counted(connection: sa.Connection, listener: sa.Row[Any], counted: bool) -> None:
+    """Whether the listener counts as having heard their block."""
+    if listener.counted != counted:
+        block = tables.blocks.update().filter_by(version=listener.version, block=listener.block)
+        connection.execute(block.values(counted=tables.blocks.c.counted + (1 if counted else -1)))
+        connection.execute(_ADVANCE, {"listener": listener.number, "counted": counted})
+
+
+def rendered_schedule(study: Study) -> Scheduler:
+    scheduler = Scheduler(study, render(study).stimuli)
+    for warning in scheduler.stimuli.warnings:
+        logging.getLogger(__name__).warning(warning)
+    return scheduler
+
+
+def open_sessions(path: Path, *, database: str | None, new_version: bool = False) -> Sessions:
+    """Render what is missing, open the store, and check that the design is the one it holds."""
+    study = load_study(path)
+    scheduler = rendered_schedule(study)
+    store = open_store(study.folder, database, create=True)
+    try:
+        return Sessions(store, scheduler, publish(store, scheduler, new_version=new_version))
+    except BaseException:
+        store.close()
+        raise

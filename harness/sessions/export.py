@@ -1,0 +1,182 @@
+"""From the store to the tidy table. Answers are scored here, each time that they are read."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from harness.analysis.answers import GUESSED, Answers, measure_column
+from harness.analysis.readers.measures import with_measure_columns
+from harness.analysis.readers.source import FILE, INGREDIENTS
+from harness.core.tidy import COLUMNS, MEASURE, MEASURE_COLUMNS, StudyFacts
+from harness.core.trial import Trial
+from harness.protocols import marks
+from harness.sheets import csv_text
+from harness.sheets.items import read_items
+from harness.store import tables
+from harness.store.database import NoAnswersError, Store, open_store
+from harness.store.trials import read_trial
+from harness.study.loading import read_study_file
+from harness.study.schema import StudyFile
+from harness.study.systems import variants
+from synth.errors import EscuchaError
+
+ANSWERED_TRIALS = (
+    sa.select(tables.answers, tables.trials.c.trial)
+    .join(
+        tables.trials,
+        (tables.answers.c.listener == tables.trials.c.listener)
+        & (tables.answers.c.position == tables.trials.c.position),
+    )
+    .order_by(tables.answers.c.listener, tables.answers.c.position)
+)
+_MIXED_COLUMNS = ("response", "expected", MEASURE)
+_RESERVED = (*COLUMNS, *MEASURE_COLUMNS, *INGREDIENTS, FILE, GUESSED, "participant")
+
+Factors = Mapping[tuple[str, str], Mapping[str, str]]
+"""The columns of each item, by test and item."""
+
+
+def study_answers(
+    study_path: Path, *, database: str | None = None, rehearsal: bool = False
+) -> Answers:
+    document, file = read_study_file(study_path)
+    with open_store(document.path.parent, database, rehearsal=rehearsal) as store:
+        answers = stored_answers(store, file, document.path.parent)
+    # A rehearsal's results must never replace those of people.
+    return replace(answers, folder=document.path.parent / "results" / ("rehearsal" * rehearsal))
+
+
+def stored_answers(store: Store, file: StudyFile, folder: Path) -> Answers:
+    table = answer_table(store, factors=current_factors(file, folder))
+    if table.empty:
+        raise NoAnswersError(store.name)
+    return Answers(table, study_facts(store, file, int(table["version"].max())), file.screening)
+
+
+def study_facts(store: Store, file: StudyFile, version: int) -> StudyFacts:
+    stored = sa.select(tables.versions.c.about).filter_by(number=version)
+    with store.reading() as connection:
+        about = connection.execute(stored).scalar_one()
+    names = {name: str(keys["name"]) for _, name, keys in variants(file.systems) if "name" in keys}
+    return StudyFacts(file.title, names, tuple(about["methods"]), file.notes, tuple(about["order"]))
+
+
+def table_csv(table: pd.DataFrame) -> str:
+    table = with_measure_columns(table) if MEASURE in table else table
+    return csv_text(list(table.columns), table.itertuples(index=False, name=None))
+
+
+def listener_id(number: int) -> str:
+    return f"L{number:03}"
+
+
+def answer_table(
+    store: Store, *, listener: int | None = None, factors: Factors | None = None
+) -> pd.DataFrame:
+    """Every answer, or those of one listener.
+
+    Its columns are `COLUMNS`, the questionnaire's, `MEASURE` and the items'. `factors` adds those
+    that the items of the latest version have gained since their trials were stored.
+    """
+    given, known = ANSWERED_TRIALS, sa.select(tables.listeners)
+    if listener is not None:
+        given = given.where(tables.answers.c.listener == listener)
+        known = known.filter_by(number=listener)
+    with store.snapshot() as connection:
+        stored = [(answer, read_trial(answer.trial)) for answer in connection.execute(given)]
+        listeners = {row.number: _about(row) for row in connection.execute(known)}
+    for answer, trial in stored:
+        if trial.role == "question":
+            listeners[answer.listener][trial.item] = answer.response
+    latest = max((about["version"] for about in listeners.values()), default=0)
+    records, of_items = [], []
+    for answer, trial in stored:
+        about, own = listeners[answer.listener], trial.factors
+        if factors and about["version"] == latest:
+            own = {**factors.get((trial.test, trial.item), {}), **own}
+        for row in _rows(answer, trial):
+            records.append(about | row)
+            of_items.append(own)
+    asked = dict.fromkeys(name for about in listeners.values() for name in about)
+    columns = list(dict.fromkeys([*COLUMNS, *asked, MEASURE]))
+    table = pd.DataFrame(records, columns=columns, dtype=object)
+    items = pd.DataFrame(of_items)
+    items.columns = pd.Index(_free_names(list(items.columns), columns))
+    plain = [name for name in columns if name not in _MIXED_COLUMNS]
+    table[MEASURE] = measure_column(list(table[MEASURE]), np.arange(len(table)))
+    return table.assign(**table[plain].infer_objects()).join(items)
+
+
+def item_columns(table: pd.DataFrame) -> list[str]:
+    """The columns of an answer table that came from items files."""
+    return list(table.columns)[list(table.columns).index(MEASURE) + 1 :]
+
+
+def _free_names(names: list[str], others: Collection[str]) -> list[str]:
+    """An item's column whose name is taken gets the prefix `item_`."""
+    taken, free = {name.lower() for name in (*others, *_RESERVED)}, []
+    for name in names:
+        own = name
+        while own in taken or own.startswith("_") or (own != name and own in names):
+            own = f"item_{own}"
+        taken.add(own)
+        free.append(own)
+    return free
+
+
+def current_factors(file: StudyFile, folder: Path) -> Factors:
+    """From the items files that can still be read. Scoring does not depend on them."""
+    factors = {}
+    for test in file.tests:
+        with suppress(EscuchaError):
+            path = folder / str(test.get("items")).replace("\\", "/")
+            for item in read_items(path, file.systems) if test.get("items") else ():
+                factors[str(test.get("id")), item.id] = item.factors
+    return factors
+
+
+def _about(listener: sa.Row[Any]) -> dict[str, Any]:
+    return {
+        "listener": listener_id(listener.number),
+        "listener_type": "",
+        **listener.questionnaire,
+        "finished": int(listener.state == "finished"),
+        "version": listener.version,
+        "source": listener.source,
+    }
+
+
+def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
+    choice, options = trial.question.form.place(answer.response)
+    page_ms = answer.client.get("page_ms")
+    shared = {
+        "test": trial.test,
+        "protocol": trial.protocol,
+        "domain": trial.domain,
+        "condition": trial.condition,
+        "item": trial.item,
+        "set": trial.set,
+        "role": trial.role,
+        "language": trial.language,
+        "options": options,
+        "choice": choice,
+        "trial": answer.position,
+        "audio_seconds": round(trial.seconds, 3),
+        "response_seconds": round(answer.answered_at - answer.offered_at, 3),
+        "page_seconds": page_ms and round(page_ms / 1000, 3),
+        "plays": answer.client.get("plays"),
+        "answered_at": datetime.fromtimestamp(answer.answered_at, UTC).isoformat(
+            "T", "milliseconds"
+        ),
+    }
+    for mark in marks(trial, answer.response):
+        row = shared | vars(mark)
+        row[MEASURE] = row.pop("measure")
+        yield row

@@ -1,0 +1,56 @@
+"""Reading an items file."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from harness.core.items import Item
+from harness.sheets.reading import read_sheet
+from synth.errors import EscuchaError, suggest
+
+MOST_ITEMS = 20_000
+LONGEST_ITEM_TEXT = 2000
+ITEM_COLUMNS = ("id", "text", "domain", "set", "accept", "role")
+_ROLES = ("test", "training")
+
+
+def read_items(path: Path, systems: Collection[str] = ()) -> list[Item]:
+    """The rows of an items file. A column named after a system holds its audio files."""
+    sheet = read_sheet(path, expect=("id", "text"))
+    if "id" not in (column.lower() for column in sheet.columns):
+        raise EscuchaError(
+            f"{path} has no column 'id'; its columns are {', '.join(sheet.columns)}. "
+            "Begin the file with the line: id,text"
+        )
+    if not 0 < len(sheet.rows) <= MOST_ITEMS:
+        raise EscuchaError(f"{path} has {len(sheet.rows)} items. Give 1 to {MOST_ITEMS}.")
+    systems = [name for name in systems if name.lower() not in ITEM_COLUMNS]
+    of_paths = {name.lower() for name in systems}
+    items: dict[str, Item] = {}
+    for line, record in zip(sheet.lines, sheet.records(), strict=True):
+        cells = {column: " ".join(cell.split()) for column, cell in record.items()}
+        if fault := _fault(cells, items):
+            raise EscuchaError(f"{path}, line {line}: {fault}")
+        paths = {name: record.get(name.lower(), "").strip() for name in systems}
+        items[cells["id"]] = Item(
+            cells["id"],
+            cells.get("text", ""),
+            cells.get("domain", ""),
+            cells.get("set", ""),
+            tuple(filter(None, map(str.strip, cells.get("accept", "").split("|")))),
+            training=cells.get("role", "").lower() == "training",
+            paths={name: file.replace("\\", "/") for name, file in paths.items() if file},
+            columns={name: cell for name, cell in cells.items() if name not in of_paths},
+        )
+    return list(items.values())
+
+
+def _fault(cells: Mapping[str, str], earlier: Collection[str]) -> str | None:
+    if not cells["id"]:
+        return "the item has no id. Give it one."
+    if cells["id"] in earlier:
+        return f"the id '{cells['id']}' is used twice. Give each item its own."
+    if len(cells.get("text", "")) > LONGEST_ITEM_TEXT:
+        return f"the text is longer than the limit of {LONGEST_ITEM_TEXT} characters. Split it."
+    if (role := cells.get("role", "").lower()) and role not in _ROLES:
+        return f"unknown role '{role}'. {suggest(role, _ROLES)}"
+    return None

@@ -1,0 +1,1 @@
+"""The synthesizer's jobs on users' files: speaking, text analysis and pitch marking."""

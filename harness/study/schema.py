@@ -1,0 +1,143 @@
+"""The study file's schema, apart from its systems and tests."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
+
+from harness.core.form import Form
+from harness.core.schema import Language, Name, Section, mistake
+from harness.core.tidy import COLUMNS
+from harness.forms.choice import Choice, Option
+from harness.forms.text import Text
+from harness.study.wording import built_in_wording
+from synth.errors import suggest
+
+STUDY_FORMAT = 1
+
+_Address = Annotated[str, StringConstraints(pattern=r"^https?://\S+$")]
+_Action = Literal["exclude", "flag", "ignore"]
+_Count = Annotated[int, Field(ge=1)]
+
+
+def _labelled(given: Any) -> Any:
+    """In a list of options, each is its own label."""
+    if isinstance(given, list) and all(isinstance(option, str) for option in given):
+        return dict(zip(given, given, strict=True))
+    return given
+
+
+class QuestionnaireItem(Section):
+    """Asked once. With no options, the answer is typed."""
+
+    id: Name
+    text: Name
+    options: (
+        Annotated[Mapping[Name, Name], BeforeValidator(_labelled), Field(min_length=1)] | None
+    ) = None
+    optional: bool = False
+
+    @field_validator("id")
+    @classmethod
+    def _is_a_new_column(cls, name: str) -> str:
+        if name != "listener_type" and name.lower() in (*COLUMNS, "participant"):
+            raise mistake(f"the answer table has a column '{name}' already. Choose another id.")
+        return name
+
+    def form(self, skip_label: str) -> Form:
+        if self.options is None:
+            return Text(required=not self.optional)
+        labels = {**self.options, "": skip_label} if self.optional else self.options
+        return Choice(tuple(Option(value, label) for value, label in labels.items()))
+
+
+class AudioSettings(Section):
+    """What all stimuli share."""
+
+    level: Literal["active-speech", "loudness", "untouched"] = "active-speech"
+    level_db: Annotated[float, Field(ge=-60, le=-6)] = -26
+    per: Literal["clip", "system"] = "clip"
+    rate: Annotated[int, Field(ge=8000, le=96000)] | None = None
+    channels: Annotated[int, Field(ge=1, le=2)] | None = None
+    silence_ms: Annotated[int, Field(ge=0, le=5000)] | None = None
+
+
+class Condition(Section):
+    """A way of degrading every system alike. With no keys, the audio is clean."""
+
+    snr_db: Annotated[float, Field(ge=-30, le=60)] | None = None
+    noise: Name | None = None
+    """A file. The default masker is speech-shaped noise."""
+    band: Literal["telephone"] | None = None
+
+    @field_validator("noise")
+    @classmethod
+    def _default_by_name(cls, noise: str) -> str | None:
+        return None if noise == "speech-shaped" else noise
+
+    @model_validator(mode="after")
+    def _noise_has_a_level(self) -> Self:
+        if "noise" in self.model_fields_set and self.snr_db is None:
+            raise mistake("say how loud it is with `snr_db`.", key="noise")
+        return self
+
+
+class ScreeningRules(Section):
+    headphones: Literal["antiphase", "huggins"] | None = None
+    checks: _Action = "exclude"
+    failed_checks_allowed: Annotated[int, Field(ge=0)] = 0
+    hasty: _Action = "exclude"
+    # An honest listener may give four good systems the same mark, so these two only flag.
+    constant: _Action = "flag"
+    agreement: _Action = "flag"
+    hidden_reference: _Action = "exclude"
+    mid_anchor: _Action = "exclude"
+
+
+class Recruitment(Section):
+    participant_parameter: Name = "PROLIFIC_PID"
+    other_parameters: tuple[Name, ...] = ("STUDY_ID", "SESSION_ID")
+    participant_required: bool = False
+    completion_code: Name | None = None
+    completion_url: _Address | None = None
+    screened_out_code: Name | None = None
+    screened_out_url: _Address | None = None
+
+
+class StudyFile(Section):
+    format: int = STUDY_FORMAT
+    title: Name
+    public_title: Name | None = None
+    notes: tuple[Name, ...] = ()
+    language: Language = "es"
+    speech_language: Name | None = None
+    seed: int = 1
+    consent: Name | None = None
+    wording: Mapping[str, Name] = {}
+    pronunciations: Mapping[str, str] = {}
+    systems: Annotated[Mapping[Name, Mapping[str, Any] | None], Field(min_length=1)]
+    tests: Annotated[tuple[Mapping[str, Any], ...], Field(min_length=1)]
+    questions: tuple[QuestionnaireItem, ...] = ()
+    closing_questions: tuple[QuestionnaireItem, ...] = ()
+    audio: AudioSettings = AudioSettings()
+    conditions: Mapping[Name, Condition] = {}
+    trials_per_listener: _Count | None = None
+    break_every: _Count = 60
+    max_listeners: _Count | None = None
+    abandon_after_minutes: Annotated[float, Field(gt=0)] = 30
+    screening: ScreeningRules = ScreeningRules()
+    recruitment: Recruitment = Recruitment()
+
+    @field_validator("wording")
+    @classmethod
+    def _replaces_known_phrases(cls, wording: Mapping[str, str]) -> Mapping[str, str]:
+        known = built_in_wording("en")
+        for key in wording:
+            if key not in known:
+                raise mistake(f"the pages have no such phrase. {suggest(key, known)}", key=key)
+        return wording
+
+    def phrases(self) -> dict[str, str]:
+        """Every fixed phrase of the listener's pages."""
+        own = {"title": self.public_title, "consent": self.consent, **self.wording}
+        return built_in_wording(self.language) | {key: text for key, text in own.items() if text}

@@ -1,0 +1,43 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harness.forms.transcripts import compare_transcript
+
+
+@pytest.mark.parametrize(
+    ("reference", "typed", "language", "accept", "right_words_edits"),
+    [
+        ("The cat sat.", "the  CAT, sat", "en", [], (3, 3, 0)),
+        ("The cat sat.", "the sat cat on", "en", [], (3, 3, 2)),
+        ("The cat sat.", "", "en", [], (0, 3, 3)),
+        ("It's here", "it’s 'here'", "en", [], (2, 2, 0)),
+        ("a vat", "a bat", "en", [], (1, 2, 1)),
+        ("¿La vaca halló cien zetas?", "la baca ayo sien setas", "es-ES", [], (5, 5, 0)),
+        ("El gigante quiere hierba hoy", "el jigante kiere yerba oi", "es", [], (5, 5, 0)),
+        ("el perro del año", "el pero del ano", "es", [], (2, 4, 2)),
+        ("la guerra del chino", "la jerra del sino", "es", [], (2, 4, 2)),
+        ("the grey cat sat", "the gray cat sat", "en", ["gray"], (4, 4, 0)),
+        ("I saw twenty one cats", "i saw 21 cats", "en", ["twenty one=21"], (5, 5, 0)),
+        ("a grey colour here", "a gray colour here", "en", ["a gray color here"], (4, 4, 0)),
+        ("किताब पढ़ो", "किताब", "hi", [], (1, 2, 1)),
+    ],
+)
+def test_what_counts_as_an_error(reference, typed, language, accept, right_words_edits):
+    found = compare_transcript(reference, typed, language=language, accept=accept)
+    assert (found.words_right, found.words, found.word_edits) == right_words_edits
+
+
+def test_phones_are_counted_in_spanish_alone():
+    found = compare_transcript("el queso chico", "el beso chico", language="es")
+    assert (found.phones, found.phone_edits) == (10, 1)
+    assert compare_transcript("cheese", "geese", language="en").phones is None
+
+
+@given(
+    st.text(max_size=20), st.text(max_size=20), st.lists(st.text("ab =\\", max_size=5), max_size=2)
+)
+def test_counts_are_consistent_for_any_text(reference, typed, accept):
+    found = compare_transcript(reference, typed, language="es", accept=accept)
+    assert 0 <= found.words - found.words_right <= found.word_edits
+    assert compare_transcript(reference, reference, language="es", accept=accept).word_edits == 0

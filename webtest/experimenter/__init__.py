@@ -1,0 +1,1 @@
+"""The experimenter's pages, behind a secret address."""

@@ -1,0 +1,1 @@
+"""The listener's page, its API and the preview."""
