@@ -1,7 +1,7 @@
 """Reading text as people save it, and writing files that are whole or absent."""
 
-import codecs
 import os
+import re
 import secrets
 import unicodedata
 from collections.abc import Iterator
@@ -11,11 +11,7 @@ from typing import BinaryIO
 
 from synth.errors import EscuchaError
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKED_ENCODINGS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
+_LINE_END = re.compile(r"\r\n?")
 
 
 def read_bytes(path: Path, *, limit_mb: float) -> bytes:
@@ -32,9 +28,11 @@ def read_bytes(path: Path, *, limit_mb: float) -> bytes:
 
 
 def decode_text(data: bytes) -> str:
-    """Text from UTF-8, -16, -32 or Windows-1252, composed (NFC) and with `\\n` line ends."""
-    text = data.decode(_encoding(data), errors="replace")
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    """Text from UTF-8, -16, -32 or Windows-1252: composed (NFC), with `\\n` ends and no NULs."""
+    from bs4 import UnicodeDammit  # Slow to import.
+
+    text = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup
+    return unicodedata.normalize("NFC", _LINE_END.sub("\n", (text or "").replace("\0", "")))
 
 
 def read_text(path: Path, *, limit_mb: float = 100) -> str:
@@ -63,17 +61,3 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
 def write_whole(path: Path, content: bytes | str) -> None:
     with whole_file(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
-
-
-def _encoding(data: bytes) -> str:
-    for marks, encoding in _MARKED_ENCODINGS:
-        if data.startswith(marks):
-            return encoding
-    head = data[:4096]
-    if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"

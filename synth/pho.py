@@ -51,10 +51,8 @@ def read_pho_file(path: Path, symbols: str | None = None) -> Target:
 
 
 def decode_pho(data: bytes) -> str:
-    if b"\n" in data and data.count(0) < len(data) // 4:
-        # Such files are known to have stray carriage returns in the middle of a line.
-        data = data.replace(b"\r", b" ")
-    return decode_text(data)
+    """MBROLA ends a line at a line feed only, and its sample files have stray carriage returns."""
+    return decode_text(data.replace(b"\r", b" ") if b"\n" in data else data)
 
 
 def read_pho(text: str, symbols: str | None = None, *, name: str = "the .pho text") -> Target:
@@ -62,7 +60,7 @@ def read_pho(text: str, symbols: str | None = None, *, name: str = "the .pho tex
     header = _HEADER.match(text)
     if header and int(header[1]) > _FORMAT:
         raise EscuchaError(f"{name} was written by a newer escucha. Upgrade it.")
-    lines = text.replace("\0", " ").replace("\x1a", " ").split("\n")
+    lines = text.replace("\x1a", " ").split("\n")
     known = _symbols(symbols or _evident_voice(lines, name)).ours
     phones: list[Phone] = []
     ratios = {"T": 1.0, "F": 1.0}

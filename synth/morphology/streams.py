@@ -8,20 +8,15 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
 from synth.errors import EscuchaError
 from synth.morphology.spelling import Spelling
 
 _BLOCK = 1 << 20
-_ENCODINGS = (
-    "utf-8",
-    "utf-16-le",
-    "utf-16-be",
-    "utf-32-le",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "koi8-r",
-)
+_SAMPLE = 1 << 16
+_UNICODE = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "koi8-r")
 _INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\ufeff]")
 
 
@@ -53,13 +48,14 @@ def _bytes(path: Path) -> Iterator[bytes]:
 
 
 def _encoding(head: bytes, spelling: Spelling) -> str:
-    """UTF-8 if the start of the file can be; else the encoding that gives the most own letters."""
-    if b"\0" not in head and "\ufffd" not in head.decode(errors="replace")[:-1]:
-        return "utf-8"
-    own = {*spelling.letters, *spelling.respellings}
-
-    def share(encoding: str) -> float:
-        text = head.decode(encoding, errors="replace")
-        return sum(map(text.count, own)) / len(text)
-
-    return max(_ENCODINGS, key=share)
+    """The likeliest of Unicode and the code pages that have the language's letters."""
+    own = "".join([spelling.letters, *spelling.respellings])
+    pages = [
+        page for page in _CODE_PAGES if len(own.encode(page, "ignore")) >= len(spelling.letters)
+    ]
+    # The sample ends between two characters, in any of these encodings.
+    ends = (end for end in range(_SAMPLE, len(head), 4) if head[end] not in range(0x80, 0xC0))
+    best = from_bytes(
+        head[: next(ends, None)], cp_isolation=[*_UNICODE, *pages], threshold=1
+    ).best()
+    return best.encoding if best else "utf-8"

@@ -4,19 +4,20 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+from ftfy import fix_encoding
+
 from synth.text.tables import mapping, rows
 
 _KNOWN = "\n -~¡¿áéíóúüñçÁÉÍÓÚÜÑÇºª°²³µ—±"
 _MOST_NAMED = 8
-# UTF-8 that was read as Windows-1252 and saved again: `Ã±` for `ñ`.
-_MOJIBAKE = re.compile("[ÂÃ][\x80-\xbf‘“‰šœ]|â€[™œ\x9d“”˜¦]")
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,20}m")
 _BROKEN_WORD = re.compile(r"(?<=[a-záéíóúñ])[-\xad]\n(?=[a-záéíóúñ])")
 
 
 def clean(text: str) -> tuple[str, list[str]]:
     """The text with plain spaces, quotes and letters, and the characters that had to be dropped."""
-    text = _MOJIBAKE.sub(_decoded_again, _COLOUR.sub("", text).replace("\r\n", "\n"))
+    # `fix_encoding` restores UTF-8 that was read as Windows-1252 and saved again: `Ã±` for `ñ`.
+    text = fix_encoding(_COLOUR.sub("", text).replace("\r\n", "\n"))
     text = unicodedata.normalize(
         "NFC", _BROKEN_WORD.sub("", unicodedata.normalize("NFC", text)).replace("\xad", "")
     )
@@ -44,11 +45,6 @@ def name_skipped(skipped: list[str]) -> str:
     ]
     more = f" and {len(runs) - _MOST_NAMED} more" if len(runs) > _MOST_NAMED else ""
     return ", ".join(names) + more
-
-
-def _decoded_again(match: re.Match[str]) -> str:
-    data = b"".join(c.encode("latin-1" if c < "\u0100" else "cp1252") for c in match[0])
-    return data.decode("utf-8", errors="replace")
 
 
 @cache

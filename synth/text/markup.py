@@ -1,6 +1,5 @@
-"""Telling plain text, HTML and SSML apart, and taking the text out of HTML."""
+"""Telling plain text, HTML and SSML apart."""
 
-import html
 import re
 from typing import Literal, TypeAlias, get_args
 
@@ -13,14 +12,6 @@ Markup: TypeAlias = Literal["auto", "plain", "html", "ssml"]
 
 _TAG_NAME = re.compile(r"<[/!]?([A-Za-z][\w-]*)(?:\s[^<>]{0,2000})?/?>")
 _ENTITY = re.compile(r"&(?:[A-Za-z]{2,8}\d{0,2}|#\d{1,7}|#[xX][0-9a-fA-F]{1,6});")
-# The standard library's parser takes quadratic time on unclosed tags and comments.
-_HTML = re.compile(
-    r"<!--.*?(?:-->|\Z)"
-    r"|<(?P<hidden>script|style|title|template|noscript|svg)\b.*?(?:</(?P=hidden)\s*>|\Z)"
-    r"""|<[/!?]?(?P<name>[A-Za-z][\w:-]*+)(?:"[^"<]*+"|'[^'<]*+'|[^<>])*+>"""
-    r"|\s+",
-    re.DOTALL | re.IGNORECASE,
-)
 
 
 def read_document(text: str, markup: str, dialect: Dialect) -> Document:
@@ -28,12 +19,16 @@ def read_document(text: str, markup: str, dialect: Dialect) -> Document:
         raise EscuchaError(f"There is no markup '{markup}'. {suggest(markup, get_args(Markup))}")
     markup = detect_markup(text) if markup == "auto" else markup
     if markup == "ssml":
-        # Only SSML pays for loading an XML parser.
+        # Plain text does not wait for a parser to load.
         from synth.text.ssml import read_ssml
 
         return read_ssml(text, dialect)
+    if markup == "html":
+        from synth.text.web_pages import visible_text
+
+        text = visible_text(text)
     document = Document()
-    document.add_text(_html_text(text) if markup == "html" else text)
+    document.add_text(text)
     return document
 
 
@@ -51,17 +46,3 @@ def is_one_document(text: str) -> bool:
     first = text.lstrip().partition("\n")[0].strip()
     whole_line = first.endswith("</speak>") or re.fullmatch(r"<(\w+)[ >].*</\1>", first)
     return first.startswith("<") and not whole_line and detect_markup(text) != "plain"
-
-
-def _html_text(source: str) -> str:
-    text = _HTML.sub(_stand_in, source)
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
-
-
-def _stand_in(match: re.Match[str]) -> str:
-    name = (match["name"] or "").lower()
-    if name in word_class("html-block"):
-        return "\n\n"
-    if name in ("td", "th") and match[0][1] == "/":
-        return ", "
-    return "\n" if name == "br" else " " if match[0].isspace() else ""

@@ -37,11 +37,13 @@ def test_text_is_counted_however_it_was_saved(tmp_path, data):
     assert counted(tmp_path, data, "rus") == COUNTED
 
 
-def test_a_block_may_end_inside_a_word_or_a_letter(tmp_path, monkeypatch):
-    monkeypatch.setattr(streams, "_BLOCK", 37)
-    assert counted(tmp_path, "кошка и мышка ".encode() * 50, "rus") == dict.fromkeys(
-        ["кошка", "и", "мышка"], 50
-    )
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("indent", range(4))
+def test_a_block_may_end_inside_a_word_or_a_letter(tmp_path, monkeypatch, encoding, indent):
+    monkeypatch.setattr(streams, "_BLOCK", 137)
+    monkeypatch.setattr(streams, "_SAMPLE", 100)
+    data = (" " * indent + "кошка и мышка " * 50).encode(encoding)
+    assert counted(tmp_path, data, "rus") == dict.fromkeys(["кошка", "и", "мышка"], 50)
 
 
 def test_a_headline_keeps_its_words(tmp_path):

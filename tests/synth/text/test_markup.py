@@ -20,6 +20,22 @@ def test_html_is_read_as_a_browser_shows_it():
     assert [sentence.text for sentence in analyse(page)] == ["Título", "Hola María & Ana"]
 
 
+@pytest.mark.parametrize(
+    ("page", "wanted"),
+    [
+        ("<table><tr><td>uno<td>dos<tr><td>tres</table>", ["uno, dos,", "tres,"]),
+        ('<p title="a<b">uno<svg><title>no</title><text>no</text></svg><p>dos', ["uno", "dos"]),
+        ("<html><body><p>uno</p></body></html> dos", ["uno", "dos"]),
+        ('<meta charset="latin-1"><p>año', ["año"]),
+        ("<p>uno" + "<a " * 30_000, ["uno"]),
+        ("<b>" * 5000 + "uno", ["uno"]),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_untidy_html(page, wanted):
+    assert [sentence.text for sentence in analyse(page)] == wanted
+
+
 def test_signs_that_look_like_tags_stay_text():
     assert spoken("si 2 < 3 y 5 > 4") == "si dos menor que tres y cinco mayor que cuatro"
 
