@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from harness.cli.options import Database, StudyPath
+from harness.study.outputs import check_outputs
 
 
 def command(
@@ -19,7 +20,7 @@ def command(
     from harness.study.loading import read_study_file
 
     document, file = read_study_file(study)
-    answers = study_answers(study, database=database)
     path = output or document.path.parent / "archive.zip"
-    write_archive(path, answers, file)
+    check_outputs([path], [study])
+    write_archive(path, study_answers(study, database=database), file)
     print(f"Wrote {path}. Anyone gets its tables with: escucha score {path.name}")

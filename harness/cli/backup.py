@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from harness.cli.options import Database, StudyPath
+from harness.study.outputs import check_outputs
 
 
 def command(
@@ -21,5 +22,6 @@ def command(
 
     folder = study_path(study).parent
     path = output or folder / "backups" / f"answers-{datetime.now(UTC):%Y%m%d-%H%M%S}.sqlite"
+    check_outputs([path], [study])
     with open_store(folder, database) as store:
         print(f"Copied {back_up(store, path)} answers to {path}")

@@ -16,8 +16,8 @@ def command(
 ) -> None:
     """Serve a three-minute study; on Ctrl-C, score it."""
     from harness.cli.serve import serve_study
-    from harness.store.database import STORE_NAME, NoAnswersError
-    from harness.study.loading import STUDY_NAME
+    from harness.store.database import NoAnswersError
+    from harness.study.filenames import STORE_NAME, STUDY_NAME
     from harness.study.template import template_files, write_study
 
     if not (folder / STUDY_NAME).exists():

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from harness.cli.options import Database, StudyPath
+from harness.study.outputs import check_outputs
 
 
 def command(
@@ -31,6 +32,7 @@ def command(
     from synth.files import write_whole
 
     document, file = read_study_file(study)
+    check_outputs([output], [study])
     with open_store(document.path.parent, database, rehearsal=rehearsal) as store:
         table = stored_answers(store, file, document.path.parent).table
         if participants:

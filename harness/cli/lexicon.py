@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from harness.cli.options import AsJson
+from harness.study.outputs import check_outputs
 from synth.errors import EscuchaError
 
 command = typer.Typer(
@@ -44,7 +45,7 @@ def acquire(
 ) -> None:
     """Learn lemmas and their paradigms from a corpus."""
     from harness.lexicon import files
-    from harness.lexicon.lookup import check_outputs, corpus_counts
+    from harness.lexicon.lookup import corpus_counts
     from synth.morphology import load_language
 
     review = review or output.with_name(f"{output.stem}.review.tsv")
@@ -136,7 +137,6 @@ def export(
 ) -> None:
     """Write a lexicon's forms in MULTEXT-East's three columns: form, lemma, tag."""
     from harness.lexicon import files
-    from harness.lexicon.lookup import check_outputs
     from synth.files import whole_file
     from synth.morphology import load_language
     from synth.progress import track
@@ -178,7 +178,7 @@ def pairs(
     items: Annotated[int, typer.Option(min=2, help="How many words to find in each domain.")] = 32,
 ) -> None:
     """Mine a Spanish corpus for frequent minimal pairs and stress sets, as an items file."""
-    from harness.lexicon.lookup import check_outputs, corpus_counts
+    from harness.lexicon.lookup import corpus_counts
     from harness.protocols.minimal_pairs import items_csv, word_sets
     from synth.files import write_whole
     from synth.morphology import load_language

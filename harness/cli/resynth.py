@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from harness.study.outputs import check_outputs
 from synth.errors import EscuchaError, suggest
 
 
@@ -25,8 +26,7 @@ def command(
     """Change the pitch and speed of a recording."""
     if output.suffix.lower() != ".wav":
         raise EscuchaError(f"Cannot write {output}. End its name in .wav.")
-    if output.resolve() == audio.resolve():
-        raise EscuchaError(f"{output} is the recording itself. Give the result another name.")
+    check_outputs([output], [audio, pitch_tier])
 
     from harness.speech.pitch import naming, read_contour
     from harness.speech.speaker import named_values

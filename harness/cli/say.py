@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from harness.study.outputs import check_outputs
 from synth.errors import EscuchaError
 
 
@@ -53,6 +54,7 @@ def command(
         raise EscuchaError("Give one thing to say: TEXT, --file, --pho or --batch.")
     if batch and plot:
         raise EscuchaError("--plot draws one text. Leave out --batch.")
+    check_outputs([None if batch else output, plot], [file, pho, pronunciations])
 
     from harness.speech.speaker import Speaker, named_values
     from synth.files import read_text

@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 import typer
 
 from harness.cli.options import AsJson
+from harness.study.outputs import check_outputs
 from synth.phones import Dialect
 
 command = typer.Typer(no_args_is_help=True, help="List, inspect and build voices.")
@@ -106,6 +107,7 @@ def script(
     from synth.files import read_text, write_whole
     from synth.voice.script import choose_script
 
+    check_outputs([output], texts)
     chosen = choose_script(map(read_text, texts), dialect=dialect, limit=limit)
     if output:
         write_whole(output, chosen.listing())

@@ -26,15 +26,6 @@ def corpus_counts(
     return read_counts(counts, language) if counts else count_text(texts or [], language)
 
 
-def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path | None]) -> None:
-    """Refuse, before the work, to write over an input or a folder, or to one file twice."""
-    taken = {path.resolve() for path in inputs if path}
-    for path in outputs:
-        if path.resolve() in taken or path.is_dir():
-            raise EscuchaError(f"{path} is a folder, or has another use here. Choose another name.")
-        taken.add(path.resolve())
-
-
 def knowing(name: str, lexicon: Path | None) -> Language:
     """A language, with the lemmas of a lexicon if there is one."""
     language = load_language(name)

@@ -9,6 +9,7 @@ from pathlib import Path
 import soundfile
 
 from harness.sheets import read_sheet
+from harness.study.outputs import check_outputs
 from synth.audio import Audio
 from synth.errors import EscuchaError
 from synth.files import whole_file, write_whole
@@ -54,6 +55,7 @@ class Speaker:
 
     def say_batch(self, table: Path, folder: Path) -> None:
         rows = _batch_rows(table)
+        check_outputs((folder / f"{name}.wav" for _, name, _ in rows), [table])
         ensure_voice(self.settings.voice)
         for line, name, text in track(rows, "Speaking"):
             try:

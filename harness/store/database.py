@@ -10,10 +10,8 @@ from typing import Any, Self
 import sqlalchemy as sa
 
 from harness.store import tables
+from harness.study.filenames import REHEARSAL_NAME, STORE_NAME
 from synth.errors import EscuchaError
-
-STORE_NAME = "answers.sqlite"
-REHEARSAL_NAME = "rehearsal.sqlite"
 
 _LOCK_WAIT_S = 5
 _MIGRATION_LOCK = 0x657363

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from harness.study.document import LARGEST_FILE_MB, Document, parse_document
+from harness.study.filenames import STUDY_NAME
 from harness.study.listening_tests import Catalogue
 from harness.study.model import Study
 from harness.study.schema import STUDY_FORMAT, StudyFile
@@ -12,8 +13,6 @@ from harness.study.systems import MOST_SYSTEMS, read_system, variants
 from harness.systems.base import System
 from synth.errors import EscuchaError
 from synth.files import read_text
-
-STUDY_NAME = "study.yaml"
 
 
 def study_path(given: Path) -> Path:

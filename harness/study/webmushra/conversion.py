@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 
 from harness.sheets import csv_text
 from harness.sheets.items import ITEM_COLUMNS
-from harness.study.loading import STUDY_NAME
+from harness.study.filenames import STUDY_NAME
 from harness.study.schema import STUDY_FORMAT
 from harness.study.webmushra.config import Page, flattened, plain_text, read_config
 from harness.study.webmushra.pages import (

@@ -18,7 +18,7 @@ def test_follows_a_pitch_tier_at_the_recordings_own_rate(escucha, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("-o", "a.wav"), "the recording itself"),
+        (("-o", "a.wav"), "is an input"),
         (("-o", "b.wav", "--pitch", "nan"), "0.25"),
         (("-o", "b.wav", "--option", "voice=x"), "no option 'voice'"),
     ],

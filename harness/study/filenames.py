@@ -1,0 +1,5 @@
+"""The fixed names in a study's folder."""
+
+STUDY_NAME = "study.yaml"
+STORE_NAME = "answers.sqlite"
+REHEARSAL_NAME = "rehearsal.sqlite"
