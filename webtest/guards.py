@@ -7,6 +7,7 @@ from typing import Any
 
 from flask import Blueprint, Flask, Response, jsonify, request
 from werkzeug.exceptions import HTTPException
+from werkzeug.urls import iri_to_uri
 
 from harness.core.form import InvalidResponseError
 from synth.errors import EscuchaError
@@ -28,11 +29,18 @@ _HEADERS = {
 }
 
 
+class _App(Flask):
+    def url_for(self, endpoint: str, /, **values: Any) -> str:
+        """Flask leaves the prefix as it is, and not every client can send accents."""
+        url = super().url_for(endpoint, **values)
+        return url if url.isascii() else iri_to_uri(url)
+
+
 def guarded_app(*parts: str) -> Flask:
     """An application with the templates and scripts of these sub-packages of `webtest`."""
     # Windows' registry can call scripts plain text, and browsers then refuse them as modules.
     mimetypes.add_type("text/javascript", ".js")
-    app = Flask(__package__)
+    app = _App(__package__)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     for part in parts:
@@ -49,6 +57,9 @@ def guarded_app(*parts: str) -> Flask:
     def add_headers(response: Response) -> Response:
         own = {name for name, _ in response.headers}
         response.headers.extend(header for header in _HEADERS.items() if header[0] not in own)
+        # Behind a proxy, only the browser knows the scheme, host and port that it came by.
+        if response.location and response.location.startswith(request.host_url):
+            response.location = "/" + response.location.removeprefix(request.host_url).lstrip("/")
         return response
 
     @app.errorhandler(HTTPException)

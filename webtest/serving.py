@@ -1,31 +1,35 @@
-"""Running an application on waitress until Ctrl-C."""
+"""Running an application on uvicorn until it is told to stop."""
 
 import errno
 import logging
 import signal
 import socket
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import Any
+import time
+from collections.abc import Callable
+from urllib.parse import quote
 
 import ifaddr
+import uvicorn
 from flask import Flask
-from waitress.server import TcpWSGIServer, create_server
 
 from synth.errors import EscuchaError
-from webtest.guards import LARGEST_REQUEST_BYTES
-from webtest.polling import Channel, QuickLane, poll_forever
+from webtest.gateway import Gateway
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
-_MOST_CONNECTIONS = 500 if sys.platform == "win32" else 4000
-"""Browsers keep their connections open between answers. Windows can watch 512 at most."""
+_OPEN_FILES = 10_000
+"""Browsers keep their connections open between answers."""
+_KEEP_ALIVE_S = 120
+_LAST_REPLIES_S = 3
+_REPEAT_AFTER_S = 10
 
 
 def listening_socket(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        return socket.create_server((host, port), family=family, dualstack_ipv6=host == "::")
+    except ValueError as error:
+        raise EscuchaError("This computer has no IPv6. Use --host 0.0.0.0.") from error
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise EscuchaError(
@@ -49,38 +53,66 @@ def run(
     port: int,
     *,
     prefix: str = "",
-    quick: Sequence[str] = (),
+    writers: int = 1,
     ready: Callable[[int], None],
 ) -> None:
-    """Serve until interrupted. `ready` gets the port once requests will be answered.
+    """Serve until Ctrl-C, `kill` or the terminal's closing.
 
-    Paths that begin with one of `quick` are answered one at a time, so they must not wait long.
+    `ready` gets the port once requests will be answered. `writers` is how many requests other
+    than GET are worth running at once.
     """
     _allow_many_connections()
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    with listening_socket(host, port) as listening:
-        dispatchers: dict[int, Any] = {}
-        server = create_server(
-            app,
-            dispatchers,
-            sockets=[listening],
-            connection_limit=_MOST_CONNECTIONS,
-            max_request_body_size=LARGEST_REQUEST_BYTES,
-            url_prefix=prefix,
-            ident="escucha",
-        )
-        assert isinstance(server, TcpWSGIServer)
-        lane = QuickLane(tuple(prefix + path for path in quick), server.task_dispatcher)
-        server.channel_class = Channel
-        server.add_task = lane.add_task  # type: ignore[method-assign, assignment]
-        # Also when a service manager stops us, or a script started us with Ctrl-C ignored.
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, signal.default_int_handler)
-        with suppress(KeyboardInterrupt):
+    for handler in logging.getLogger().handlers:
+        handler.addFilter(_Repeats())
+    gateway = Gateway(app, prefix, writers)
+    config = uvicorn.Config(
+        gateway,
+        loop="asyncio",
+        http="httptools",
+        ws="none",
+        lifespan="off",
+        log_config=None,
+        log_level="error",
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        timeout_keep_alive=_KEEP_ALIVE_S,
+        timeout_graceful_shutdown=_LAST_REPLIES_S,
+    )
+    server = uvicorn.Server(config)
+
+    def stop(*_: object) -> None:
+        server.should_exit = True
+
+    # A script may have started us with Ctrl-C ignored, but only `nohup` ignores SIGHUP.
+    stops = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        stops.append(signal.SIGHUP)
+    before = {number: signal.signal(number, stop) for number in stops}
+    try:
+        with listening_socket(host, port) as listening:
+            # Connections inherit it. Else a reply's body would wait for its head's receipt.
+            listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
             ready(listening.getsockname()[1])
-            poll_forever(dispatchers, lane)
-        with suppress(KeyboardInterrupt):
-            server.task_dispatcher.shutdown()
+            server.run([listening])
+    finally:
+        gateway.close()
+        for number, previous in before.items():
+            signal.signal(number, previous)
+
+
+class _Repeats(logging.Filter):
+    """A fault that every listener meets is told once in a while, and not once for each."""
+
+    def __init__(self) -> None:
+        self._last, self._told_at = "", 0.0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        message, now = record.getMessage(), time.monotonic()
+        if message == self._last and now < self._told_at + _REPEAT_AFTER_S:
+            return False
+        self._last, self._told_at = message, now
+        return True
 
 
 def _allow_many_connections() -> None:
@@ -88,12 +120,10 @@ def _allow_many_connections() -> None:
         import resource
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = 2 * _MOST_CONNECTIONS
-        if 0 < soft < wanted:
-            resource.setrlimit(
-                resource.RLIMIT_NOFILE, (min(wanted, hard) if hard > 0 else wanted, hard)
-            )
+        if 0 < soft < _OPEN_FILES:
+            wanted = min(_OPEN_FILES, hard) if hard > 0 else _OPEN_FILES
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def address(host: str, port: int, prefix: str = "") -> str:
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}{prefix}/"
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}{quote(prefix)}/"

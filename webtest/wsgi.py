@@ -1,5 +1,6 @@
 """The entry point for other WSGI servers: `gunicorn 'webtest.wsgi:create_app("my-study")'`."""
 
+import atexit
 import os
 from os import PathLike
 from pathlib import Path
@@ -19,4 +20,5 @@ def create_app(study: str | PathLike[str], database: str | None = None) -> Flask
     print(f"Experimenter: /{experimenter_path(sessions)}", flush=True)
     # A server may fork after this, and a connection must not be shared between processes.
     sessions.store.close()
+    atexit.register(sessions.store.close)
     return app

@@ -23,5 +23,5 @@ def command(
     folder = study_path(study).parent
     path = output or folder / "backups" / f"answers-{datetime.now(UTC):%Y%m%d-%H%M%S}.sqlite"
     check_outputs([path], [study])
-    with open_store(folder, database) as store:
+    with open_store(study, database) as store:
         print(f"Copied {back_up(store, path)} answers to {path}")

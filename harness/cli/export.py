@@ -33,7 +33,7 @@ def command(
 
     document, file = read_study_file(study)
     check_outputs([output], [study])
-    with open_store(document.path.parent, database, rehearsal=rehearsal) as store:
+    with open_store(document.path, database, rehearsal=rehearsal) as store:
         table = stored_answers(store, file, document.path.parent).table
         if participants:
             table = roster(store, table, file.screening)

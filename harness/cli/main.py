@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import logging
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -48,7 +49,16 @@ def build() -> typer.Typer:
     return app
 
 
+def _unwind_on_signals() -> None:
+    """End on `kill` or a closed terminal as on Ctrl-C: with no partial file or process left."""
+    for number in signal.Signals:
+        # `nohup` has asked for SIGHUP to be ignored.
+        if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+
+
 def main() -> None:
+    _unwind_on_signals()
     atexit.register(gc.freeze)  # Collecting numba's objects on the way out takes 0.3 s.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # IPA and ± must print under any locale.

@@ -54,6 +54,7 @@ def serve_study(
         print("Every answer is saved as it comes. Press Ctrl-C to stop.", file=sys.stderr)
 
     # SQLite takes one writer at a time anyway. Waits for a database server can overlap.
-    quick = ["/api/sessions"] if sessions.store.file else []
+    writers = 1 if sessions.store.file else 2
     with sessions.store:
-        run(study_site(sessions, lab=lab), host, port, prefix=prefix, quick=quick, ready=announce)
+        app = study_site(sessions, lab=lab)
+        run(app, host, port, prefix=prefix, writers=writers, ready=announce)

@@ -204,7 +204,7 @@ def open_sessions(path: Path, *, database: str | None, new_version: bool = False
     """Render what is missing, open the store, and check that the design is the one it holds."""
     study = load_study(path)
     scheduler = rendered_schedule(study)
-    store = open_store(study.folder, database, create=True)
+    store = open_store(study.path, database, create=True)
     try:
         return Sessions(store, scheduler, publish(store, scheduler, new_version=new_version))
     except BaseException:

@@ -47,7 +47,7 @@ def study_answers(
     study_path: Path, *, database: str | None = None, rehearsal: bool = False
 ) -> Answers:
     document, file = read_study_file(study_path)
-    with open_store(document.path.parent, database, rehearsal=rehearsal) as store:
+    with open_store(document.path, database, rehearsal=rehearsal) as store:
         answers = stored_answers(store, file, document.path.parent)
     # A rehearsal's results must never replace those of people.
     return replace(answers, folder=document.path.parent / "results" / ("rehearsal" * rehearsal))

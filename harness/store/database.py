@@ -1,24 +1,23 @@
 """The database that holds a study's listeners and answers: SQLite, or PostgreSQL."""
 
-import threading
+import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from importlib.resources import as_file, files
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import sqlalchemy as sa
 
 from harness.store import tables
+from harness.store.backend import Backend
+from harness.store.backend import StoreError as StoreError
+from harness.store.ownership import check_owner
+from harness.store.postgresql import PostgreSQL
+from harness.store.sqlite import SQLite
 from harness.study.filenames import REHEARSAL_NAME, STORE_NAME
+from harness.study.loading import study_path
 from synth.errors import EscuchaError
-
-_LOCK_WAIT_S = 5
-_MIGRATION_LOCK = 0x657363
-
-
-class StoreError(EscuchaError):
-    """The store cannot be read or written just now. Nothing was changed."""
 
 
 class NoAnswersError(EscuchaError):
@@ -30,20 +29,31 @@ class NoAnswersError(EscuchaError):
 
 
 class Store:
-    def __init__(self, location: Path | str, *, create: bool = False, durable: bool = True) -> None:
-        """Open a file or a URL. `create` opens it for listeners, and so in the newest format."""
+    def __init__(
+        self,
+        location: Path | str,
+        *,
+        create: bool = False,
+        durable: bool = True,
+        study: Path | None = None,
+    ) -> None:
+        """Open a file or a URL. `create` opens it for listeners, and so in the newest format.
+
+        With a `study` file, the store of another study is refused untouched.
+        """
         url = _url(location)
+        self.location = location
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
-        self.name = str(self.file or url)
         if self.file and not create and not self.file.is_file():
-            raise NoAnswersError(self.name)
-        self._engine = _sqlite(url, durable) if self.file else _postgresql(url)
-        # Threads queue here at no cost, where SQLite would have them sleep and try again.
-        self._turn: AbstractContextManager[Any] = threading.Lock() if self.file else nullcontext()
+            raise NoAnswersError(self.file)
+        self._backend: Backend = (
+            SQLite(self.file, create=create, durable=durable) if self.file else PostgreSQL(url)
+        )
+        self.name = self._backend.name
         try:
-            self._bring_up_to_date(create)
+            self._bring_up_to_date(create, study)
         except BaseException:
-            self.close()
+            self._backend.engine.dispose()
             raise
 
     def __enter__(self) -> Self:
@@ -53,53 +63,38 @@ class Store:
         self.close()
 
     def close(self) -> None:
-        self._engine.dispose()
+        """Give up the connections. A later use opens new ones."""
+        self._backend.close()
+
+    def reading(self) -> AbstractContextManager[sa.Connection]:
+        return self._backend.connect()
 
     @contextmanager
     def snapshot(self) -> Iterator[sa.Connection]:
         """All queries see the store as it was at one moment, and no writer has to wait."""
-        begin = "BEGIN" if self.file else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
         with self.reading() as connection:
-            connection.exec_driver_sql(begin)
+            connection.exec_driver_sql(self._backend.BEGIN_SNAPSHOT)
             yield connection
 
-    @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
+    def writing(self) -> AbstractContextManager[sa.Connection]:
         """One transaction, which is on disk when the block ends."""
-        with self._turn, self.reading() as connection:
-            if self.file:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
-            connection.commit()
+        return self._backend.transaction()
 
     def scrub(self) -> None:
-        """Drop the copies of deleted rows that SQLite's log still holds."""
-        if self.file:
-            with self._turn, self.reading() as connection:
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+        """Drop the copies of deleted rows: now, or as soon as no reader needs them."""
+        self._backend.scrub()
 
-    @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
-        try:
-            with self._engine.connect() as connection:
-                yield connection
-        except sa.exc.DBAPIError as error:
-            cause = str(error.orig).strip().splitlines()[0]
-            raise StoreError(
-                f"The answer store {self.name} cannot be used: {cause}. Check that it is an "
-                "escucha store, that it can be reached and written, and that its disk has room."
-            ) from error
-
-    def _bring_up_to_date(self, create: bool) -> None:
+    def _bring_up_to_date(self, create: bool, study: Path | None) -> None:
         with self.reading() as connection:
             found = self._format(connection)
+            if found and study:
+                check_owner(connection, study, self.name, self.file)
         if found is None and not create:
             raise NoAnswersError(self.name)
-        if create and found != tables.STORE_FORMAT:
-            self._migrate()
-        if self.file and create:
-            with self.reading() as connection:
-                connection.exec_driver_sql("PRAGMA journal_mode=WAL")
+        if create:
+            if found != tables.STORE_FORMAT:
+                self._migrate()
+            self._backend.prepare_for_listeners()
 
     def _format(self, connection: sa.Connection) -> str | None:
         present = set(sa.inspect(connection).get_table_names())
@@ -120,19 +115,20 @@ class Store:
         from alembic import command, config
 
         with self.writing() as connection, as_file(files(__package__) / "migrations") as scripts:
-            if not self.file:
-                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            self._backend.lock_schema(connection)
             settings = config.Config(attributes={"connection": connection})
             settings.set_main_option("script_location", str(scripts).replace("%", "%%"))
             command.upgrade(settings, "head")
 
 
 def open_store(
-    folder: Path, database: str | None, *, rehearsal: bool = False, create: bool = False
+    study: Path, database: str | None, *, rehearsal: bool = False, create: bool = False
 ) -> Store:
-    """The store of the study in this folder."""
-    location = folder / REHEARSAL_NAME if rehearsal else database or folder / STORE_NAME
-    return Store(location, create=create)
+    """The store of a study, which is given by its file or its folder."""
+    path = study_path(study)
+    if rehearsal:
+        return Store(path.parent / REHEARSAL_NAME, create=create)
+    return Store(database or path.parent / STORE_NAME, create=create, study=path)
 
 
 def new_rehearsal_store(folder: Path) -> Store:
@@ -143,40 +139,20 @@ def new_rehearsal_store(folder: Path) -> Store:
 
 
 def _url(location: Path | str) -> sa.URL:
-    if isinstance(location, Path) or "://" not in location:
+    # libpq's `host=... password=...` is no file's name, and must not be printed as one.
+    if isinstance(location, Path) or not re.search("://|^postgres(ql)?:|password=", location):
         return sa.URL.create("sqlite", database=str(location))
     try:
         url = sa.make_url(location)
     except (sa.exc.ArgumentError, ValueError):
         url = sa.URL.create("unknown")
     if url.get_backend_name() in ("postgresql", "postgres"):
+        if "@" in f"{url.host}{url.database}":
+            raise EscuchaError("In the database's password, write @ as %40 and / as %2F.")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
     raise EscuchaError("The database must be postgresql://USER@HOST/NAME, or an SQLite file.")
-
-
-def _sqlite(url: sa.URL, durable: bool) -> sa.Engine:
-    # With no isolation level the driver begins nothing itself, and `writing` can take the lock.
-    options = {"timeout": _LOCK_WAIT_S, "isolation_level": None}
-    engine = sa.create_engine(url, connect_args=options, pool_size=16, max_overflow=-1)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        connection.execute(f"PRAGMA synchronous={'FULL' if durable else 'OFF'}")
-        connection.execute("PRAGMA fullfsync=ON")
-        connection.execute("PRAGMA secure_delete=ON")
-
-    return engine
-
-
-def _postgresql(url: sa.URL) -> sa.Engine:
-    options = {"connect_timeout": _LOCK_WAIT_S}
-    try:
-        return sa.create_engine(url, connect_args=options, pool_size=8, pool_pre_ping=True)
-    except ImportError as error:
-        message = 'PostgreSQL needs a driver. In the project folder: pip install ".[postgres]"'
-        raise EscuchaError(message) from error
 
 
 def experimenter_secret(store: Store) -> str:

@@ -10,6 +10,7 @@ from harness.design.description import methods_sentences
 from harness.design.schedule import Scheduler
 from harness.store import tables
 from harness.store.database import Store
+from harness.store.ownership import traits_of
 from harness.study.model import ListeningTest
 from synth.errors import EscuchaError
 
@@ -25,6 +26,11 @@ def publish(store: Store, scheduler: Scheduler, *, new_version: bool = False) ->
         newest = sa.select(tables.versions).order_by(tables.versions.c.number.desc()).limit(1)
         latest = connection.execute(newest).first()
         if latest and not _changes(latest.fingerprint, current):
+            # The study may have been moved or retitled.
+            about = {**latest.about, "study": traits_of(scheduler.study).model_dump()}
+            if about != latest.about:
+                same = tables.versions.update().filter_by(number=latest.number)
+                connection.execute(same.values(about=about))
             return int(latest.number)
         number = latest.number if latest else 0
         progress = sa.select(sa.func.max(tables.listeners.c.done)).filter_by(version=number)
@@ -36,10 +42,14 @@ def publish(store: Store, scheduler: Scheduler, *, new_version: bool = False) ->
         return int(number + 1)
 
 
-def _about(scheduler: Scheduler) -> dict[str, list[str]]:
+def _about(scheduler: Scheduler) -> dict[str, object]:
     """What a report will say of this version, whatever the study file says by then."""
     domains = [domain for test in scheduler.study.tests for domain in test.domains]
-    return {"methods": methods_sentences(scheduler), "order": [*scheduler.study.systems, *domains]}
+    return {
+        "methods": methods_sentences(scheduler),
+        "order": [*scheduler.study.systems, *domains],
+        "study": traits_of(scheduler.study).model_dump(),
+    }
 
 
 def fingerprint(scheduler: Scheduler) -> dict[str, str]:

@@ -15,7 +15,7 @@ from harness.study.filenames import REHEARSAL_NAME, STORE_NAME, STUDY_NAME
 from synth.errors import EscuchaError
 
 _SQLITE_HEADER = b"SQLite format 3\0"
-_SQLITE_LOG = re.compile(r"-(wal|shm|journal)$")
+_SQLITE_LOG = re.compile(r"-(wal|shm|journal|lock)$")
 _RESULT_SUFFIXES = (".csv", ".json", ".md", ".tex", ".xlsx", ".html", ".svg", ".pdf")
 
 _FileId = tuple[int, int] | Path

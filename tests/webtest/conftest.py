@@ -57,9 +57,10 @@ class Postgres:
     def crash(self):
         self._run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
 
-    def new_database(self):
+    def new_database(self, *options):
         name = f"study{next(self.names)}"
-        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "escucha", name)
+        server = ("-h", "127.0.0.1", "-p", str(self.port), "-U", "escucha")
+        self._run("createdb", *server, *options, name)
         return f"postgresql://escucha@127.0.0.1:{self.port}/{name}"
 
 

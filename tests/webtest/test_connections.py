@@ -1,20 +1,23 @@
-"""The server's loop, against clients that idle, dawdle and vanish."""
+"""The server, with clients that idle, dawdle and vanish."""
 
 import http.client
 import socket
+import sqlite3
 from contextlib import ExitStack, closing
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 
 from tests.studies import SYSTEMS, make_study, one_test, save, serving, voice_like
+from webtest.serving import listening_socket
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = make_study(tmp_path_factory.mktemp("study"), [one_test("mos", training=0)], items=1)
     for system in SYSTEMS[:2]:
-        # More than the kernel, or waitress, will hold for a client that does not read.
+        # More than the kernel will hold for a client that does not read.
         save(folder / "audio" / system / "i0.wav", np.tile(voice_like(1, 48000), 190), 48000)
     with serving("serve", folder) as running:
         yield running
@@ -69,3 +72,48 @@ def test_requests_sent_without_waiting_are_all_answered_and_hold_up_nobody(serve
         assert listener.next()["trial"] == 1
         with eager.makefile("rb") as replies:
             assert replies.read().count(b"HTTP/1.1 200 OK") == 3
+
+
+def test_answers_that_wait_for_a_locked_store_hold_up_no_page(tmp_path):
+    with serving("serve", make_study(tmp_path)) as server, ExitStack() as stack:
+        listener = server.listener()
+        other = stack.enter_context(closing(sqlite3.connect(tmp_path / "answers.sqlite")))
+        other.execute("BEGIN IMMEDIATE")
+        waiting = [stack.enter_context(connected(server)) for _ in range(60)]
+        for one in waiting:
+            one.request("POST", f"{listener.path}/answers", '{"trial": 1, "response": 3}')
+        reader = stack.enter_context(connected(server))
+        assert fetch(reader, "/") and fetch(reader, listener.next()["audio"][0])
+        other.rollback()
+        # Had the page queued behind them, they would have timed out first.
+        assert {one.getresponse().status for one in waiting} == {200}
+
+
+def test_bodies_may_dawdle_or_come_in_chunks_but_not_pass_the_limit(server):
+    with ExitStack() as stack:
+        *dawdlers, chunked, large = (stack.enter_context(connected(server)) for _ in range(62))
+        for one in dawdlers:
+            one.request("POST", "/api/sessions", "{", {"Content-Length": "17"})
+        chunked.request("POST", "/api/sessions", iter([b'{"consent"', b": true}"]))
+        large.request("POST", "/api/sessions", "{", {"Content-Length": "1000000"})
+        assert (chunked.getresponse().status, large.getresponse().status) == (201, 413)
+        dawdlers[0].send(b'"consent": true}')
+        assert dawdlers[0].getresponse().status == 201
+
+
+def test_a_prefix_may_have_accents_and_redirects_keep_the_browsers_scheme(tmp_path):
+    with serving("serve", make_study(tmp_path), "--prefix", "/audición") as server:
+        assert server.url.endswith("/audici%C3%B3n/")
+        home = urlsplit(server.experimenter).path
+        with connected(server) as connection:
+            assert fetch(connection, server.listener().next()["audio"][0]).startswith(b"RIFF")
+            for asked, meant in ("/audici%C3%B3n?id=1", "/audici%C3%B3n/?id=1"), (home[:-1], home):
+                connection.request("GET", asked, headers={"Host": "lab.example.org"})
+                (reply := connection.getresponse()).read()
+                assert (reply.status, reply.headers["Location"]) == (308, meant)
+
+
+@pytest.mark.skipif(not socket.has_dualstack_ipv6(), reason="this machine has no IPv6")
+def test_the_host_of_every_ipv6_interface_takes_ipv4_too():
+    with listening_socket("::", 0) as listening:
+        socket.create_connection(("127.0.0.1", listening.getsockname()[1])).close()

@@ -1,0 +1,105 @@
+"""Flask under an ASGI server, with as few threads at work as will keep nobody waiting.
+
+Threads that contend for the interpreter slow each other until the queue runs away. So quick
+requests run one at a time, and one that turns out slow is left to its thread while the next
+begins. The server's loop receives and sends, so a slow client holds no thread.
+"""
+
+import asyncio
+import io
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from flask import Flask
+from werkzeug.test import run_wsgi_app
+
+_QUICK_S = 0.025
+_MOST_SLOW_REQUESTS = 48
+
+_Reply: TypeAlias = tuple[int, list[tuple[bytes, bytes]], bytes]
+
+
+class _Lane:
+    def __init__(self, width: int) -> None:
+        self.threads = ThreadPoolExecutor(_MOST_SLOW_REQUESTS)
+        self._turns = asyncio.Semaphore(width)
+
+    async def run(self, work: Callable[[], _Reply]) -> _Reply:
+        async with self._turns:
+            reply = asyncio.get_running_loop().run_in_executor(self.threads, work)
+            await asyncio.wait([reply], timeout=_QUICK_S)
+        return await reply
+
+
+class Gateway:
+    def __init__(self, app: Flask, prefix: str, writers: int) -> None:
+        self._app, self._prefix = app, prefix
+        # Pages and audio never queue behind answers that wait for the store.
+        self._reads, self._writes = _Lane(1), _Lane(writers)
+
+    def close(self) -> None:
+        for lane in self._reads, self._writes:
+            lane.threads.shutdown(wait=False, cancel_futures=True)
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        # The server cancels the requests that outlast its stopping.
+        with suppress(asyncio.CancelledError):
+            if (body := await self._body(scope, receive)) is None:
+                return
+            lane = self._reads if scope["method"] in ("GET", "HEAD") else self._writes
+            status, headers, content = await lane.run(lambda: self._reply(scope, *body))
+            await send({"type": "http.response.start", "status": status, "headers": headers})
+            await send({"type": "http.response.body", "body": content})
+
+    async def _body(self, scope: Any, receive: Any) -> tuple[bytes, int] | None:
+        """The body and its length, or None if the client left.
+
+        Past the application's limit only the length is given, for the application to refuse.
+        """
+        limit, body = self._app.config["MAX_CONTENT_LENGTH"], bytearray()
+        length, more = int(dict(scope["headers"]).get(b"content-length", 0)), True
+        while more and length <= limit:
+            message = await receive()
+            if message["type"] == "http.disconnect":
+                return None
+            body += message.get("body", b"")
+            length, more = max(length, len(body)), message.get("more_body", False)
+        return bytes(body), length
+
+    def _reply(self, scope: Any, body: bytes, length: int) -> _Reply:
+        path = scope["path"]
+        # A proxy may have taken the prefix off already.
+        if f"{path}/".startswith(f"{self._prefix}/"):
+            path = path.removeprefix(self._prefix)
+        environ: dict[str, Any] = {}
+        for name, value in scope["headers"]:
+            key, text = f"HTTP_{name.decode().upper().replace('-', '_')}", value.decode("latin-1")
+            environ[key] = f"{environ[key]},{text}" if key in environ else text
+        environ.pop("HTTP_TRANSFER_ENCODING", None)
+        environ |= {
+            "REQUEST_METHOD": scope["method"],
+            # WSGI passes the bytes of a path as Latin-1.
+            "SCRIPT_NAME": self._prefix.encode().decode("latin-1"),
+            "PATH_INFO": path.encode().decode("latin-1"),
+            "QUERY_STRING": scope["query_string"].decode("latin-1"),
+            "CONTENT_TYPE": environ.pop("HTTP_CONTENT_TYPE", ""),
+            "CONTENT_LENGTH": str(length),
+            "SERVER_NAME": scope["server"][0],
+            "SERVER_PORT": str(scope["server"][1]),
+            "SERVER_PROTOCOL": f"HTTP/{scope['http_version']}",
+            "REMOTE_ADDR": (scope["client"] or ("",))[0],
+            "wsgi.version": (1, 0),
+            "wsgi.url_scheme": scope["scheme"],
+            "wsgi.input": io.BytesIO(body),
+            "wsgi.errors": sys.stderr,
+            "wsgi.multithread": True,
+            "wsgi.multiprocess": False,
+            "wsgi.run_once": False,
+        }
+        parts, status, headers = run_wsgi_app(self._app, environ, buffered=True)
+        headers.remove("Date")  # The server adds its own.
+        encoded = [(name.encode(), value.encode("latin-1")) for name, value in headers]
+        return int(status[:3]), encoded, b"".join(parts)
