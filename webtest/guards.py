@@ -30,9 +30,9 @@ _HEADERS = {
 
 
 class _App(Flask):
-    def url_for(self, endpoint: str, /, **values: Any) -> str:
+    def url_for(self, *endpoint: Any, **values: Any) -> str:
         """Flask leaves the prefix as it is, and not every client can send accents."""
-        url = super().url_for(endpoint, **values)
+        url = super().url_for(*endpoint, **values)
         return url if url.isascii() else iri_to_uri(url)
 
 
