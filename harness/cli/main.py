@@ -15,7 +15,7 @@ from synth.errors import EscuchaError
 
 _COMMANDS = (
     *("demo", "init", "check", "render", "serve", "rehearse", "listen"),
-    *("export", "score", "plan", "backup", "archive"),
+    *("export", "score", "plan", "backup", "archive", "withdraw"),
     *("say", "transcribe", "resynth", "pitch", "voice", "simulator", "lexicon"),
 )
 

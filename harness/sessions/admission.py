@@ -1,9 +1,10 @@
 """Letting a listener in: who may start, and which block they get."""
 
+import re
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import sqlalchemy as sa
 
@@ -14,14 +15,16 @@ from harness.design.schedule import Scheduler
 from harness.forms.text import is_storable_text
 from harness.store import tables
 from harness.store.trials import add_trials
-from harness.study.schema import StudyFile
+from harness.study.schema import Recruitment, StudyFile
 from synth.errors import EscuchaError, suggest
 
 LONGEST_PARAMETER = 200
 LAB_PARAMETER = "participant"
 _NO_BLOCK = -1
+_PLACEHOLDER = re.compile(r"\{\{%?[\w. ]+%?\}\}|\$?\{[\w.:/]+\}|%\w+%")
+"""What a platform should have replaced: `{{%PROLIFIC_PID%}}`, `${workerId}`, `%SURVEY_CODE%`."""
 
-Refusal = Literal["closed", "full", "already_took_part", "participant_missing"]
+Refusal = Literal["closed", "full", "already_took_part", "participant_missing", "link_incomplete"]
 
 
 class RefusedError(EscuchaError):
@@ -36,18 +39,31 @@ class Applicant:
     participant: str | None = None
     parameters: Mapping[str, str] | None = None
     source: str = "people"
+    typed: bool = False
+    """Whether the participant id was typed, as in a lab, so that its case means nothing."""
 
 
-def read_applicant(file: StudyFile, answers: object, address: Mapping[str, str]) -> Applicant:
+def read_applicant(
+    file: StudyFile, answers: object, address: Mapping[str, str], *, typed: bool = False
+) -> Applicant:
     """From the answers to the opening questions, and the parameters of the page's address."""
-    recruitment = file.recruitment
+    participant, parameters = read_address(file.recruitment, address)
+    return Applicant(_questionnaire(file, answers), participant, parameters, typed=typed)
+
+
+def read_address(
+    recruitment: Recruitment, address: Mapping[str, str]
+) -> tuple[str | None, dict[str, str]]:
+    """The participant id, and the other parameters that the study keeps."""
     names = (recruitment.participant_parameter, LAB_PARAMETER, *recruitment.other_parameters)
     given = {name: address[name].strip() for name in names if address.get(name, "").strip()}
     if not all(is_storable_text(value, LONGEST_PARAMETER) for value in given.values()):
         raise InvalidResponseError(f"A parameter must be at most {LONGEST_PARAMETER} characters.")
     participant = given.pop(LAB_PARAMETER, None)
     participant = given.pop(recruitment.participant_parameter, participant)
-    return Applicant(_questionnaire(file, answers), participant, given)
+    if participant and _PLACEHOLDER.fullmatch(participant):
+        raise RefusedError("link_incomplete")
+    return participant, given
 
 
 def _questionnaire(file: StudyFile, answers: object) -> dict[str, Response]:
@@ -70,18 +86,39 @@ def admit(
 ) -> tuple[str, bool]:
     """A session's token, and whether it is new. A participant who comes back gets their own."""
     study = connection.execute(sa.select(tables.study).with_for_update()).one()
-    if applicant.participant:
-        own = sa.select(tables.listeners).filter_by(participant=applicant.participant)
-        if earlier := connection.execute(own).first():
-            if earlier.state != "active":
-                raise RefusedError("already_took_part")
-            return earlier.token, False
+    if earlier := sessions_of(connection, applicant.participant, any_case=applicant.typed):
+        if earlier[0].state != "active":
+            raise RefusedError("already_took_part")
+        return earlier[0].token, False
     if study.closed:
         raise RefusedError("closed")
     block = _give_block(connection, scheduler, version, now)
     number = study.last_listener + 1
     procedure = scheduler.procedure(number, block)
     return _enrol(connection, number, applicant, version, block, procedure, now), True
+
+
+def sessions_of(
+    connection: sa.Connection, participant: str | None, *, any_case: bool
+) -> list[sa.Row[Any]]:
+    """The session with exactly this id, or else those whose ids differ from it only in case."""
+    if not participant:
+        return []
+    ids, named = tables.listeners.c.participant, sa.select(tables.listeners).order_by("number")
+    if (exact := connection.execute(named.where(ids == participant)).all()) or not any_case:
+        return list(exact)
+    # SQLite's own lower() knows only ASCII.
+    known = connection.scalars(sa.select(ids).where(ids.is_not(None)))
+    alike = [one for one in known if one.casefold() == participant.casefold()]
+    return list(connection.execute(named.where(ids.in_(alike))))
+
+
+def require_room(connection: sa.Connection, file: StudyFile, version: int, now: float) -> None:
+    """Refuse a newcomer as `admit` would, but change nothing."""
+    if connection.scalar(sa.select(tables.study.c.closed)):
+        raise RefusedError("closed")
+    if file.max_listeners:
+        _block_loads(connection, file, version, now)
 
 
 def admit_machine(
@@ -132,9 +169,11 @@ def _enrol(
     return token
 
 
-def _give_block(connection: sa.Connection, scheduler: Scheduler, version: int, now: float) -> int:
-    """The least-heard block. Listeners who left, or were excluded, have not heard theirs."""
-    file, listeners, blocks = scheduler.study.file, tables.listeners.c, tables.blocks
+def _block_loads(
+    connection: sa.Connection, file: StudyFile, version: int, now: float
+) -> tuple[dict[int, int], dict[int, int], dict[int, int]]:
+    """By block, how many have heard it, are hearing it and were given it. Refuses when full."""
+    listeners, blocks = tables.listeners.c, tables.blocks
     at_work = (
         sa.select(listeners.block, sa.func.count().label("busy"))
         .where(listeners.version == version, listeners.state == "active", tables.NOT_MACHINE)
@@ -146,6 +185,13 @@ def _give_block(connection: sa.Connection, scheduler: Scheduler, version: int, n
     counted, given = {r.block: r.counted for r in rows}, {r.block: r.given for r in rows}
     if file.max_listeners and sum(counted.values()) + sum(busy.values()) >= file.max_listeners:
         raise RefusedError("full")
+    return counted, busy, given
+
+
+def _give_block(connection: sa.Connection, scheduler: Scheduler, version: int, now: float) -> int:
+    """The least-heard block. Listeners who left, or were excluded, have not heard theirs."""
+    blocks = tables.blocks
+    counted, busy, given = _block_loads(connection, scheduler.study.file, version, now)
 
     def load(block: int) -> tuple[int, int, int]:
         heard = counted.get(block, 0)

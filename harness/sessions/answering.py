@@ -13,8 +13,9 @@ from harness.analysis.screening import screen
 from harness.core.form import InvalidResponseError
 from harness.core.trial import Answer, Trial
 from harness.design.schedule import Scheduler
+from harness.forms.text import is_storable_text
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
-from harness.sessions.admission import Applicant, admit
+from harness.sessions.admission import Applicant, admit, require_room, sessions_of
 from harness.sessions.export import ANSWERED_TRIALS, answer_table
 from harness.stimuli.rendering import render
 from harness.store import tables
@@ -33,7 +34,7 @@ def _with_trials(*wanted: sa.ColumnElement[bool]) -> sa.Select[Any]:
     names = ("number", "version", "block", "state", "counted", "done", "total", "last_seen_at")
     own = sa.and_(_trials.listener == _listeners.number, *wanted)
     return (
-        sa.select(*(_listeners[name] for name in names), _trials.trial)
+        sa.select(*(_listeners[name] for name in names), _listeners.participant, _trials.trial)
         .outerjoin(tables.trials, own)
         .where(_listeners.token == sa.bindparam("token"))
         .order_by(_trials.position)
@@ -67,6 +68,16 @@ class Progress:
     total: int
     coming: list[Trial]
     """The trial to answer now and the one after it; none once the session has ended."""
+    participant: str | None = None
+
+
+@dataclass(frozen=True)
+class Returning:
+    """A participant who has a session already."""
+
+    token: str
+    participant: str
+    state: str
 
 
 @dataclass(frozen=True)
@@ -80,11 +91,19 @@ class Sessions:
         with self.store.writing() as connection:
             return admit(connection, self.scheduler, self.version, applicant, self.clock())
 
+    def look_up(self, participant: str | None, *, typed: bool) -> Returning | None:
+        """What `start` would find. If it would refuse a newcomer, so does this."""
+        with self.store.reading() as connection:
+            if earlier := sessions_of(connection, participant, any_case=typed):
+                return Returning(earlier[0].token, earlier[0].participant, earlier[0].state)
+            require_room(connection, self.scheduler.study.file, self.version, self.clock())
+        return None
+
     def progress(self, token: str) -> Progress:
         with self.store.reading() as connection:
             listener, coming = _find(connection, _COMING, token)
         coming = coming if listener.state == "active" else []
-        return Progress(listener.state, listener.done, listener.total, coming)
+        return Progress(listener.state, listener.done, listener.total, coming, listener.participant)
 
     def trial(self, token: str, position: int) -> Trial:
         """A trial that the listener has reached, or the next, which the page loads ahead."""
@@ -127,15 +146,7 @@ class Sessions:
             self._free_block_if_excluded(token, listener.number)
 
     def withdraw(self, token: str) -> None:
-        """Erase all that the listener gave. Their participant id stays, so they can be paid."""
-        with self.store.writing() as connection:
-            listener, _ = _find(connection, _LOCKED, token)
-            for table in (tables.answers, tables.trials):
-                connection.execute(table.delete().filter_by(listener=listener.number))
-            erased = {"state": "withdrawn", "done": 0, "questionnaire": {}, "parameters": {}}
-            connection.execute(_ADVANCE, {"listener": listener.number, **erased})
-            _set_counted(connection, listener, False)
-        self.store.scrub()
+        _withdraw(self.store, token)
 
     def _state_after(
         self,
@@ -167,6 +178,35 @@ class Sessions:
         if any(verdict.excluded for verdict in screen(own, self.scheduler.study.file.screening)):
             with self.store.writing() as connection:
                 _set_counted(connection, _find(connection, _LOCKED, token)[0], False)
+
+
+def withdraw_participant(store: Store, participant: str) -> tuple[str, int]:
+    """Returns their id as it is stored, and how many answers were erased."""
+    given = participant.strip() if is_storable_text(participant, len(participant)) else None
+    with store.reading() as connection:
+        found = sessions_of(connection, given, any_case=True)
+    if not found:
+        raise EscuchaError(
+            f"No listener has the participant id {participant!r}, so nothing was erased. "
+            "`escucha export STUDY --participants` lists the ids."
+        )
+    if len(found) > 1:
+        names = " and ".join(repr(one.participant) for one in found)
+        raise EscuchaError(f"{participant!r} could mean {names}. Give one of them exactly.")
+    return found[0].participant, _withdraw(store, found[0].token)
+
+
+def _withdraw(store: Store, token: str) -> int:
+    """Erase all that the listener gave. Their participant id stays, so they can be paid."""
+    with store.writing() as connection:
+        listener, _ = _find(connection, _LOCKED, token)
+        for table in (tables.answers, tables.trials):
+            connection.execute(table.delete().filter_by(listener=listener.number))
+        erased = {"state": "withdrawn", "done": 0, "questionnaire": {}, "parameters": {}}
+        connection.execute(_ADVANCE, {"listener": listener.number, **erased})
+        _set_counted(connection, listener, False)
+    store.scrub()
+    return int(listener.done)
 
 
 def _find(

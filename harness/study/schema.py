@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import quote
 
 from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
 
@@ -14,6 +15,7 @@ from harness.study.wording import built_in_wording
 from synth.errors import suggest
 
 STUDY_FORMAT = 1
+_PARTICIPANT = "{participant}"
 
 _Address = Annotated[str, StringConstraints(pattern=r"^https?://\S+$")]
 _Action = Literal["exclude", "flag", "ignore"]
@@ -102,6 +104,21 @@ class Recruitment(Section):
     completion_url: _Address | None = None
     screened_out_code: Name | None = None
     screened_out_url: _Address | None = None
+    repeatable: bool = False
+    """Whether a browser that has finished may start again, if it came with no participant id."""
+
+    @property
+    def needs_participant(self) -> bool:
+        addresses = f"{self.completion_url} {self.screened_out_url}"
+        return self.participant_required or _PARTICIPANT in addresses
+
+    def completion(self, state: str, participant: str | None) -> tuple[str | None, str | None]:
+        """The code and the address for a session that ended in this state."""
+        code, url = {
+            "finished": (self.completion_code, self.completion_url),
+            "screened_out": (self.screened_out_code, self.screened_out_url),
+        }.get(state, (None, None))
+        return code, url and url.replace(_PARTICIPANT, quote(participant or "", safe=""))
 
 
 class StudyFile(Section):

@@ -1,10 +1,45 @@
 """Taking a test as a listener would."""
 
+import threading
+import time
+from contextlib import contextmanager
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+from werkzeug.serving import make_server
 
-PHONE = {"viewport": {"width": 360, "height": 720}, "has_touch": True, "is_mobile": True}
+PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
 _STEP = "#screen :is([data-trial], .end, #screen > form:not([inert]):has(.prose))"
+
+
+@contextmanager
+def hosting(site):
+    """Serve a site of this process on loopback. It gains its `url`."""
+    server = make_server("127.0.0.1", 0, site.app, threaded=True)
+    threading.Thread(target=server.serve_forever, args=[0.02]).start()
+    site.url = f"http://127.0.0.1:{server.port}/"
+    try:
+        yield site
+    finally:
+        server.shutdown()
+
+
+def resume(page, site, client, trial=1):
+    """Open the page on a session that was begun through the API, past the volume check."""
+    page.goto(f"{site.url}static/icon.svg")
+    record = {"token": client.reply["session"], "volumeSet": True, "ledIn": trial}
+    page.evaluate("record => localStorage.setItem('escucha / ', JSON.stringify(record))", record)
+    page.goto(site.url)
+
+
+def assert_in_view(page, selector):
+    """It is wholly inside the viewport, and nothing covers it."""
+    element = page.locator(selector).first
+    expect(element).to_be_in_viewport(ratio=0.99)
+    assert element.evaluate("""element => {
+      const {x, y, width, height} = element.getBoundingClientRect();
+      return element.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    }""")
 
 
 def assert_accessible(page):
@@ -102,6 +137,43 @@ class Mouse:
 class Finger(Mouse):
     def press(self, selector):
         self.page.locator(selector).first.tap()
+
+    def point(self, selector, across=0.5):
+        element = self.page.locator(selector).first
+        element.scroll_into_view_if_needed()
+        box = element.bounding_box()
+        return box["x"] + across * box["width"], box["y"] + box["height"] / 2
+
+    def swipe(self, start, *moves):
+        """Real touch events along straight strokes. It ends at rest, so that nothing flings."""
+        devtools, (x, y) = self.page.context.new_cdp_session(self.page), start
+
+        def touch(kind, *points):
+            devtools.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+        touch("touchStart", {"x": x, "y": y})
+        for dx, dy in moves:
+            for _ in range(5):
+                x, y = x + dx / 5, y + dy / 5
+                touch("touchMove", {"x": x, "y": y})
+        time.sleep(0.15)
+        touch("touchEnd")
+
+    def double_tap(self, selector, gap_ms):
+        """The page's timers keep to the gap, however busy the machine is."""
+        expect(self.page.locator(selector).first).to_be_enabled()
+        x, y = self.point(selector)
+        clock = self.page.clock
+        clock.pause_at(self.page.evaluate("Date.now()") / 1000 + 5)
+        self.page.touchscreen.tap(x, y)
+        time.sleep(gap_ms / 1000)
+        clock.run_for(gap_ms)
+        self.page.touchscreen.tap(x, y)
+        clock.resume()
+
+    def rate(self, row, high):
+        self.press(f".slider >> nth={row} >> button")
+        self.swipe(self.point(f".slider input >> nth={row}"), (130 if high else -130, 0))
 
 
 class Keyboard(Mouse):

@@ -87,6 +87,7 @@ def test_a_double_click_two_tabs_and_the_back_button_store_one_answer(study, lis
     page.dblclick("[data-value='3']")
     page.wait_for_selector("[data-trial='2']")
     other.click("[data-value='2']")
+    expect(other.locator("#notice")).to_contain_text("already answered in another window")
     other.wait_for_selector("[data-trial='2']")
     page.goto("about:blank")
     page.go_back()
@@ -118,12 +119,12 @@ def test_an_answer_outlives_a_lost_network_a_lost_reply_and_a_closed_tab(study, 
 
 
 def test_audio_that_fails_offers_a_retry_and_cannot_be_answered(listener, page):
-    page.route("**/audio/1/0.wav", lambda route: route.fulfill(status=200, body="not audio"))
+    page.route("**/audio/1/0.flac", lambda route: route.fulfill(status=200, body="not audio"))
     page.reload()
     expect(page.locator("#screen")).to_contain_text("could not be loaded")
     assert page.locator(".option:enabled").count() == 0
     assert_accessible(page)
-    page.unroute("**/audio/1/0.wav")
+    page.unroute("**/audio/1/0.flac")
     page.click("text=Try again")
     assert list(listener.take(1)) == [1]
 
@@ -158,10 +159,12 @@ def test_a_classroom_shares_a_computer_over_plain_http(tmp_path, browser, escuch
         page.goto(f"http://classroom.test:{server.port}/lab/one/")
         assert not page.evaluate("isSecureContext")
         listener = Mouse(page)
-        for code, trials in (("ana", 1), ("luis", 2), ("ana", 1)):
+        for code, trials, over in (("ana", 1, False), ("luis", 2, True)):
+            page.wait_for_selector("[name=code]:enabled")
             listener.begin(code=code)
-            assert len(listener.take(trials)) == trials
-            with page.expect_navigation():
-                page.click("#next-listener")
+            assert len(listener.take(trials + over)) == trials
+            page.click("#next-listener")
+            if not over:
+                page.click(".danger")
     paid = escucha("export", tmp_path, "--participants").stdout
-    assert "L001,ana,finished" in paid and "L002,luis,finished" in paid
+    assert "L001,ana,unfinished" in paid and "L002,luis,finished" in paid

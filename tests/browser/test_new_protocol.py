@@ -1,14 +1,12 @@
 """One file and one line of the registry are all that a new protocol needs."""
 
 import json
-import threading
 
 import pytest
-from werkzeug.serving import make_server
 
 from harness.protocols import PROTOCOLS
 from tests.browser.annoyance import Annoyance
-from tests.browser.driving import PHONE, Finger
+from tests.browser.driving import PHONE, Finger, hosting
 from tests.studies import SYSTEMS, Site, make_study, one_test, rows_of
 
 WORST, BEST = SYSTEMS[:2]
@@ -34,15 +32,10 @@ def test_it_is_checked_rehearsed_and_ranked_with_the_lowest_first(study, command
 def test_it_is_taken_in_a_browser_and_its_export_scores_without_it(
     study, command, escucha, new_page
 ):
-    site = Site(study)
-    server = make_server("127.0.0.1", 0, site.app, threaded=True)
-    threading.Thread(target=server.serve_forever).start()
-    try:
+    with hosting(Site(study)) as site:
         listener = Finger(new_page(**PHONE))
-        listener.begin(f"http://127.0.0.1:{server.port}/")
+        listener.begin(site.url)
         given = listener.take()
-    finally:
-        server.shutdown()
     for ratings in (10, 2), (10, 0), (7, 0):
         by_system, other = dict(zip(SYSTEMS, ratings, strict=False)), site.listener()
         other.take(respond=lambda t: by_system[site.trial(other, t["trial"]).clips[0].system])  # noqa: B023

@@ -8,6 +8,8 @@ from tests.browser.driving import Mouse
 from tests.studies import SYSTEMS, make_study, one_test, save, serving
 
 RATE = 48000
+FADE = 240  # 5 ms
+RISE = np.sin(np.linspace(0, np.pi / 2, FADE + 1)) ** 2
 # Whatever is connected to the loudspeakers also goes to a worklet that keeps every sample.
 TAP = """
 window.recorded = [];
@@ -96,13 +98,17 @@ def press_at(page, button, level):
     )
 
 
-def test_a_switch_has_no_gap_and_keeps_the_place(page):
+def test_a_switch_fades_out_and_then_in_by_raised_cosines_and_keeps_the_place(page):
     page.click("[data-reference]")
     press_at(page, page.short, 0.2)
     samples = sounded(page, 3)
     assert samples[0] > 0 > samples[-1] and len(samples) == pytest.approx(2 * RATE, abs=200)
-    astray = abs(abs(samples) - ramp(len(samples) / RATE)) > 0.002
-    assert 0 < astray.sum() < 0.02 * RATE  # the cross-fade
+    gain = samples / ramp(len(samples) / RATE)
+    turn = np.argmax(gain <= 0)
+    assert gain == pytest.approx(
+        np.r_[np.ones(turn - FADE), RISE[::-1], -RISE[1:], -np.ones(len(gain) - turn - FADE - 1)],
+        abs=0.012,
+    )
 
 
 def test_switching_to_a_clip_that_has_ended_gives_silence_and_is_not_hearing_it(page):
@@ -126,7 +132,9 @@ def test_a_region_loops_and_a_stop_returns_to_its_start(page):
     samples = sounded(page, 1.7)
     for turn in range(3):
         assert samples[RATE // 2 * turn + RATE // 4] == pytest.approx(0.1 + 0.2 * 1.25, abs=0.005)
-    assert abs(np.diff(samples[: int(1.6 * RATE)])).max() < 0.01
+    seam = RATE // 4 + np.argmin(samples[RATE // 4 : 3 * RATE // 4])
+    assert samples[seam - FADE : seam + 1] == pytest.approx(0.4 * RISE[::-1], abs=0.005)
+    assert samples[seam + 1 : seam + FADE + 2] == pytest.approx(0.3 * RISE, abs=0.005)
     page.click("[data-stop]")
     page.wait_for_timeout(300)
     page.evaluate("recorded.length = 0")

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 from harness.protocols import PROTOCOLS
 from harness.sessions.export import answer_table
 from harness.study.wording import built_in_wording
+from synth.errors import EscuchaError
 from tests.studies import SYSTEMS, Listener, Site, any_response, make_study, one_test, rows_of
 from webtest.listener import routes as listener_pages
+from webtest.site import experimenter_path
 
 QUESTION = {"id": "listener_type", "text": "Expert?", "options": ["expert", "non-expert"]}
 JSON = st.recursive(
@@ -259,3 +261,70 @@ def test_both_languages_have_every_phrase_with_the_same_blanks():
     ]
     assert blanks[0] == blanks[1]
     assert not [key for key in spanish if spanish[key] == english[key]]
+
+
+def test_admission_tells_what_starting_would_find_and_changes_nothing(tmp_path, database):
+    back = {"completion_url": "https://p.example/?code={participant}&x={y}", "completion_code": "C"}
+    site = Site(make_study(tmp_path, max_listeners=2, recruitment=back), database=database)
+
+    def look_up(query):
+        return site.send("GET", f"/api/admission{query}")
+
+    assert look_up("?PROLIFIC_PID=a") == (200, {"session": None})
+    assert look_up("")[1]["reason"] == site.listener().reply["reason"] == "participant_missing"
+    for blank in "{{%PROLIFIC_PID%}}", "%SURVEY_CODE%", "${workerId}", "${e://Field/id}":
+        query = f"?PROLIFIC_PID={blank}"
+        assert look_up(query)[1] == site.listener(query).reply
+        assert look_up(query)[1]["reason"] == "link_incomplete"
+
+    own, other = site.listener("?PROLIFIC_PID=a%26b"), site.listener("?PROLIFIC_PID=A%26B")
+    assert own.status == other.status == 201
+    assert look_up("?participant=a%26b")[1]["session"] == own.reply["session"]
+    assert look_up("?PROLIFIC_PID=c") == (403, {"error": "full", "reason": "full"})
+    own.take()
+    status, reply = look_up("?PROLIFIC_PID=a%26b")
+    assert (status, reply["ended"], reply.get("session")) == (409, "finished", None)
+    completion = {"code": "C", "url": "https://p.example/?code=a%26b&x={y}"}
+    assert reply["completion"] == own.next()["completion"] == completion
+
+
+def test_the_researcher_withdraws_one_participant_and_never_guesses(tmp_path, command):
+    site = Site(make_study(tmp_path))
+    listeners = [site.listener(f"?participant={name}") for name in ("Ana", "ANA", "Íñigo")]
+    for listener in listeners:
+        listener.take(2)
+    for name, complaint in ("ana", "could mean 'Ana' and 'ANA'"), ("An", "nothing was erased"):
+        with pytest.raises(EscuchaError, match=complaint):
+            command("withdraw", tmp_path, name)
+    assert "Withdrew Íñigo, and erased 2 answers" in command("withdraw", tmp_path, "íñigo")
+    assert "Withdrew ANA" in command("withdraw", tmp_path, "ANA")
+    assert [one.next().get("ended") for one in listeners] == [None, "withdrawn", "withdrawn"]
+    assert answer_table(site.store)["listener"].tolist() == ["L001"] * 2
+
+
+def test_compressed_audio_is_lossless_smaller_and_alike_outside_its_samples(tmp_path):
+    tests = [one_test("mushra", training=0, anchors=[])]
+    site = Site(make_study(tmp_path, tests, systems=SYSTEMS, items=2))
+    listener = site.listener()
+    trial = listener.next()
+    replies = [site.client.get(url) for url in trial["compressed_audio"]]
+    for reply, url in zip(replies, trial["audio"], strict=True):
+        wav = site.client.get(url).data
+        flac, plain = (soundfile.read(io.BytesIO(one), dtype="int16") for one in (reply.data, wav))
+        assert (flac[0].tolist(), flac[1]) == (plain[0].tolist(), plain[1])
+        assert wav.startswith(b"RIFF") and len(reply.data) < 0.8 * len(wav)
+    assert len({reply.data for reply in replies}) == len(SYSTEMS)
+    assert len({(str(reply.headers), reply.data[:42]) for reply in replies}) == 1
+
+    for file in tmp_path.glob("stimuli/.cache/*.flac"):
+        file.unlink()
+    later = site.client.get(trial["compressed_audio"][1], follow_redirects=True)
+    assert later.data == site.client.get(trial["audio"][1]).data
+
+
+def test_the_preview_never_says_that_answers_are_saved(tmp_path):
+    site = Site(make_study(tmp_path))
+    assert "answers are saved" in site.client.get("/").text
+    page = site.client.get(f"/{experimenter_path(site.sessions)}preview/").text
+    phrases = json.loads(re.search(r'id="settings">(.*?)</script>', page)[1])["phrases"]
+    assert phrases["thanks_text"] == phrases["break_text"] == "Preview: nothing is stored."

@@ -11,7 +11,7 @@ from harness.sessions.roster import roster
 from harness.stimuli.cache import StimulusFolder
 from harness.store.database import NoAnswersError, is_closed, set_closed
 from webtest.experimenter.monitor import Monitor
-from webtest.listener.routes import wav_response
+from webtest.listener.audio import wav_response
 
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 

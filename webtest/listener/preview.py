@@ -9,7 +9,7 @@ from flask import Response, after_this_request, request
 from harness.core.trial import Trial
 from harness.design.schedule import Scheduler
 from harness.sessions.admission import Applicant
-from harness.sessions.answering import Progress, UnknownSessionError
+from harness.sessions.answering import Progress, Returning, UnknownSessionError
 
 _COOKIE = "escucha-preview"
 _WITHDRAWN = -1
@@ -21,6 +21,9 @@ class Preview:
 
     def start(self, applicant: Applicant) -> tuple[str, bool]:
         return str(secrets.randbelow(10**9)), True
+
+    def look_up(self, participant: str | None, *, typed: bool) -> Returning | None:
+        return None
 
     def progress(self, token: str) -> Progress:
         trials, done = self._trials(token), self._done(token)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from math import ceil
 from typing import Any, Protocol
 
-from flask import Blueprint, Response, jsonify, render_template, request, url_for
+from flask import Blueprint, Response, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from pydantic_core import to_jsonable_python
 
@@ -14,12 +14,19 @@ from harness.core.trial import Trial
 from harness.design.schedule import Scheduler
 from harness.forms.sliders import SLIDER_HEARING_S
 from harness.forms.text import LONGEST_TEXT
-from harness.sessions.admission import LAB_PARAMETER, Applicant, RefusedError, read_applicant
-from harness.sessions.answering import ConflictError, Progress, UnknownSessionError
+from harness.sessions.admission import (
+    LAB_PARAMETER,
+    Applicant,
+    RefusedError,
+    read_address,
+    read_applicant,
+)
+from harness.sessions.answering import ConflictError, Progress, Returning, UnknownSessionError
 from harness.stimuli.cache import StimulusFolder
 from harness.store.database import StoreError
-from harness.study.schema import Recruitment
+from harness.study.schema import Recruitment, StudyFile
 from webtest.guards import RateLimit, failure, json_body
+from webtest.listener.audio import compress, flac_response, is_compressed, wav_response
 
 NEW_SESSIONS_PER_MINUTE = 1200
 _CLIENT_MEASURES = ("page_ms", "plays")
@@ -31,6 +38,7 @@ class Sittings(Protocol):
     """The stored sessions, or the preview that stands in for them."""
 
     def start(self, applicant: Applicant) -> tuple[str, bool]: ...
+    def look_up(self, participant: str | None, *, typed: bool) -> Returning | None: ...
     def progress(self, token: str) -> Progress: ...
     def trial(self, token: str, position: int) -> Trial: ...
     def answer(
@@ -42,8 +50,9 @@ class Sittings(Protocol):
 def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: bool) -> Blueprint:
     pages, file = Blueprint(name, __name__), scheduler.study.file
     folder = StimulusFolder.of_study(scheduler.study.folder)
-    needs_participant = name == "listener" and (lab or file.recruitment.participant_required)
-    starts = RateLimit(NEW_SESSIONS_PER_MINUTE)
+    needs_participant = name == "listener" and (lab or file.recruitment.needs_participant)
+    starts, look_ups = RateLimit(NEW_SESSIONS_PER_MINUTE), RateLimit(NEW_SESSIONS_PER_MINUTE)
+    compress(folder, scheduler.stimuli)
 
     @pages.get("/")
     def page() -> str:
@@ -54,24 +63,36 @@ def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: 
         assert scheduler.stimuli.volume_sample
         return wav_response(folder, scheduler.stimuli.volume_sample.digest)
 
+    @pages.get("/api/admission")
+    def admission() -> ResponseReturnValue:
+        participant, _ = read_address(file.recruitment, request.args)
+        if participant and not look_ups.allows():
+            return _busy()
+        if earlier := sittings.look_up(participant, typed=lab):
+            return _returning(earlier, file.recruitment, lab=lab)
+        if needs_participant and not participant and not lab:
+            raise RefusedError("participant_missing")
+        return jsonify(session=None)
+
     @pages.post("/api/sessions")
     def start() -> ResponseReturnValue:
         body = json_body()
         if body.get("consent") is not True:
             raise InvalidResponseError("A session needs `consent` to be true.")
-        applicant = read_applicant(file, body.get("answers", {}), request.args)
+        applicant = read_applicant(file, body.get("answers", {}), request.args, typed=lab)
         if needs_participant and not applicant.participant:
             raise RefusedError("participant_missing")
         if not starts.allows():
-            return failure("Too many new sessions. Try again in a minute.", 429, reason="busy")
+            return _busy()
         token, is_new = sittings.start(applicant)
         return jsonify(session=token), 201 if is_new else 200
 
     @pages.get("/api/sessions/<token>/next")
     def next_trial(token: str) -> Response:
         progress = sittings.progress(token)
-        reply = _trial(token, progress) if progress.coming else _end(progress, file.recruitment)
-        return jsonify(reply)
+        if progress.coming:
+            return jsonify(_trial(token, progress))
+        return jsonify(done=True, **_end(progress, file.recruitment))
 
     @pages.get("/api/sessions/<token>/audio/<int:trial>/<int:clip>.wav")
     def audio(token: str, trial: int, clip: int) -> Response:
@@ -79,6 +100,16 @@ def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: 
         if clip >= len(clips):
             raise UnknownSessionError
         return wav_response(folder, clips[clip].digest)
+
+    @pages.get("/api/sessions/<token>/audio/<int:trial>/<int:clip>.flac")
+    def compressed_audio(token: str, trial: int, clip: int) -> ResponseReturnValue:
+        digests = [one.digest for one in sittings.trial(token, trial).clips]
+        if clip >= len(digests):
+            raise UnknownSessionError
+        if not all(is_compressed(folder, digest) for digest in digests):
+            # An earlier version's audio, or a cache that was deleted while serving.
+            return redirect(url_for(".audio", token=token, trial=trial, clip=clip), 307)
+        return flac_response(folder, digests[clip], digests)
 
     @pages.post("/api/sessions/<token>/answers")
     def answer(token: str) -> Response:
@@ -97,13 +128,19 @@ def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: 
     return pages
 
 
-def wav_response(folder: StimulusFolder, digest: str) -> Response:
-    """With no name, date or ETag, which would tell that two clips are the same file."""
-    content = folder.path(digest).read_bytes()
-    response = Response(content, mimetype="audio/wav")
-    if request.range and len(request.range.ranges) == 1:
-        response.make_conditional(request, accept_ranges=True, complete_length=len(content))
-    return response
+def _busy() -> ResponseReturnValue:
+    return failure("Too many new sessions. Try again in a minute.", 429, reason="busy")
+
+
+def _returning(earlier: Returning, recruitment: Recruitment, *, lab: bool) -> ResponseReturnValue:
+    """Ids can be guessed, so outside a lab one is not enough to erase a session that has ended."""
+    found = {"session": earlier.token, "participant": earlier.participant}
+    if earlier.state == "active":
+        return jsonify(found)
+    end = {"ended": earlier.state, **_end(earlier, recruitment)}
+    if lab:
+        return jsonify(**found, **end)
+    return jsonify(error="already took part", reason="already_took_part", **end), 409
 
 
 def _explain_errors(pages: Blueprint) -> None:
@@ -117,7 +154,7 @@ def _explain_errors(pages: Blueprint) -> None:
 
     @pages.errorhandler(RefusedError)
     def refused(error: RefusedError) -> ResponseReturnValue:
-        status = {"already_took_part": 409, "participant_missing": 422}.get(error.reason, 403)
+        status = {"closed": 403, "full": 403, "already_took_part": 409}.get(error.reason, 422)
         return failure(str(error), status, reason=error.reason)
 
     @pages.errorhandler(StoreError)
@@ -127,13 +164,16 @@ def _explain_errors(pages: Blueprint) -> None:
 
 
 def _page(scheduler: Scheduler, *, lab: bool, preview: bool) -> str:
-    file, phrases = scheduler.study.file, scheduler.phrases
+    file = scheduler.study.file
+    phrases = _phrases(file, preview=preview)
     settings = {
         "phrases": phrases,
         "participantParameter": file.recruitment.participant_parameter,
         "labParameter": LAB_PARAMETER,
         "hearingSeconds": SLIDER_HEARING_S,
         "preview": preview,
+        "lab": lab,
+        "repeatable": not lab and (preview or file.recruitment.repeatable),
     }
     return render_template(
         "listener.html",
@@ -143,14 +183,24 @@ def _page(scheduler: Scheduler, *, lab: bool, preview: bool) -> str:
         questions=[(question, question.form(phrases["skip"])) for question in file.questions],
         longest_text=LONGEST_TEXT,
         settings=settings,
-        lab=lab,
     )
 
 
+def _phrases(file: StudyFile, *, preview: bool) -> dict[str, str]:
+    """Built-in phrases give way where they would be untrue. A study's own stay as they are."""
+    phrases, recruitment = file.phrases(), file.recruitment
+    truer = {}
+    if preview:
+        truer = dict.fromkeys(("thanks_text", "break_text"), phrases["preview"])
+    elif recruitment.completion_code or recruitment.completion_url:
+        truer = {"thanks_text": phrases["thanks_saved"]}
+    return phrases | {key: text for key, text in truer.items() if key not in file.wording}
+
+
 def _trial(token: str, progress: Progress) -> dict[str, Any]:
-    def urls(trial: Trial, position: int) -> list[str]:
-        clips = range(len(trial.clips))
-        return [url_for(".audio", token=token, trial=position, clip=clip) for clip in clips]
+    def urls(route: str, trials: list[Trial], position: int) -> list[str]:
+        clips = [clip for one in trials for clip in range(len(one.clips))]
+        return [url_for(route, token=token, trial=position, clip=clip) for clip in clips]
 
     (trial, *following), position = progress.coming, progress.done + 1
     return {
@@ -162,21 +212,21 @@ def _trial(token: str, progress: Progress) -> dict[str, Any]:
         "training": trial.role == "training",
         "break": trial.pause,
         "plays": trial.plays,
-        "audio": urls(trial, position),
+        "audio": urls(".audio", [trial], position),
+        "compressed_audio": urls(".compressed_audio", [trial], position),
+        "longest_clip_s": max((clip.seconds for clip in trial.clips), default=0),
         "labels": [clip.label for clip in trial.clips],
-        "preload": [url for one in following for url in urls(one, position + 1)],
+        "preload": urls(".audio", following, position + 1),
+        "compressed_preload": urls(".compressed_audio", following, position + 1),
         "progress": {"done": progress.done, "total": progress.total},
     }
 
 
-def _end(progress: Progress, recruitment: Recruitment) -> dict[str, Any]:
-    code, url = {
-        "finished": (recruitment.completion_code, recruitment.completion_url),
-        "screened_out": (recruitment.screened_out_code, recruitment.screened_out_url),
-    }.get(progress.state, (None, None))
-    early = {"ended": progress.state} if progress.state != "finished" else {}
+def _end(session: Progress | Returning, recruitment: Recruitment) -> dict[str, Any]:
+    code, url = recruitment.completion(session.state, session.participant)
+    early = {"ended": session.state} if session.state != "finished" else {}
     completion = {"completion": {"code": code, "url": url}} if code or url else {}
-    return {"done": True, **early, **completion}
+    return early | completion
 
 
 def _client_measures(body: Mapping[str, Any]) -> dict[str, float]:

@@ -1,4 +1,4 @@
-// Templates and screens. Text is only ever set as text, never as markup.
+// Templates, notices and keys. Text is only ever set as text, never as markup.
 
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 
@@ -14,32 +14,10 @@ export function focusIn(element) {
   element.querySelector("[data-focus]")?.focus({ preventScroll: true });
 }
 
-let showing = new AbortController();
-
-/** Replace the screen. The signal fires when this one is replaced in its turn. */
-export function show(element) {
-  showing.abort();
-  showing = new AbortController();
-  document.getElementById("screen").replaceChildren(element);
-  scrollTo(0, 0);
-  focusIn(element);
-  return showing.signal;
-}
-
 export function notify(text) {
   const notice = document.getElementById("notice");
   notice.textContent = text ?? "";
   notice.hidden = !text;
-}
-
-/** Resolves with the form's fields when it is submitted and `ready` allows it. */
-export function submitted(form, ready = () => true) {
-  return new Promise((resolve) => {
-    form.addEventListener("submit", (event) => {
-      event.preventDefault();
-      if (ready()) resolve(Object.fromEntries(new FormData(form)));
-    });
-  });
 }
 
 /** Shortcuts, by key. They keep out of the way of typing, dialogs and the browser's own. */

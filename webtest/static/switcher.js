@@ -2,17 +2,30 @@
 
 import { context, wake } from "./sound.js";
 
-const FADE_SECONDS = 0.005; // ITU-R BS.1534
-const LEAD_SECONDS = 0.01; // so that the fades are scheduled ahead of the audio thread
+// ITU-R BS.1534-3 §5.3: a raised cosine of 5 ms out, then another in, and never a cross-fade.
+const FADE_SAMPLES = Math.round(0.005 * context.sampleRate);
+const FADE_SECONDS = FADE_SAMPLES / context.sampleRate;
+const FADE_IN = Float32Array.from(
+  { length: FADE_SAMPLES + 1 },
+  (_, step) => (1 - Math.cos((Math.PI * step) / FADE_SAMPLES)) / 2,
+);
+const FADE_OUT = FADE_IN.slice().reverse();
+const LEAD_SECONDS = 0.02; // so that the fades are scheduled ahead of the audio thread
+
+// A sound that starts between two samples is interpolated, which dulls it.
+const onSample = (seconds) => Math.round(seconds * context.sampleRate) / context.sampleRate;
+const soon = () => onSample(context.currentTime + context.baseLatency + LEAD_SECONDS);
 
 export class Switcher {
   #playing = null;
+  #silentFrom = 0;
 
-  constructor(buffers, onChange) {
+  /** `seconds` is the length of the longest version. A buffer may be filled in later. */
+  constructor(buffers, seconds, onChange) {
     this.buffers = buffers;
     this.onChange = onChange;
-    this.seconds = Math.max(...buffers.map((buffer) => buffer.duration));
-    this.region = { from: 0, to: this.seconds, loop: false };
+    this.seconds = seconds;
+    this.region = { from: 0, to: seconds, loop: false };
     this.played = buffers.map(() => 0);
   }
 
@@ -43,25 +56,29 @@ export class Switcher {
   play(index) {
     wake();
     const region = this.region;
-    const began = context.currentTime + LEAD_SECONDS;
-    const place = this.position(began);
-    const offset = place > region.from && place < region.to ? place - region.from : 0;
-    const fadeIn = offset > 0 || this.#playing;
-    this.#release(began);
-
-    const gain = new GainNode(context, { gain: fadeIn ? 0 : 1 });
-    if (fadeIn) gain.gain.setValueAtTime(0, began).linearRampToValueAtTime(1, began + FADE_SECONDS);
     const buffer = this.#excerpt(this.buffers[index]);
+    const time = soon();
+    const place = this.position(time + FADE_SECONDS);
+    const offset = place > region.from && place < region.to ? onSample(place - region.from) : 0;
+    this.#release(time);
+    const began = Math.max(time, this.#silentFrom);
+
+    // A gain for each fade, since one gain cannot follow two curves that overlap.
+    const [rising, falling] = [new GainNode(context), new GainNode(context)];
+    if (offset > 0 || this.#silentFrom > time) {
+      rising.gain.value = 0;
+      rising.gain.setValueCurveAtTime(FADE_IN, began, FADE_SECONDS);
+    }
     const source = new AudioBufferSourceNode(context, { buffer, loop: region.loop });
-    source.connect(gain).connect(context.destination);
+    source.connect(rising).connect(falling).connect(context.destination);
     source.onended = () => this.#playing?.source === source && this.stop();
     source.start(began, offset);
-    this.#playing = { index, source, gain, region, began, offset };
+    this.#playing = { index, source, falling, region, began, offset };
     this.onChange();
   }
 
   stop() {
-    this.#release(context.currentTime + LEAD_SECONDS);
+    this.#release(soon());
     this.onChange();
   }
 
@@ -73,26 +90,27 @@ export class Switcher {
 
   #release(time) {
     if (!this.#playing) return;
-    const { index, source, gain } = this.#playing;
+    const { index, source, falling } = this.#playing;
     this.played[index] = this.heardSeconds(index);
-    gain.gain.setValueAtTime(1, time).linearRampToValueAtTime(0, time + FADE_SECONDS);
-    source.stop(time + FADE_SECONDS);
+    this.#silentFrom = time + FADE_SECONDS;
+    falling.gain.setValueCurveAtTime(FADE_OUT, time, FADE_SECONDS);
+    source.stop(this.#silentFrom);
     this.#playing = null;
   }
 
-  /** The region of a version. All have one length, and fade where they are cut. */
+  /** The region of a version. All have one length, and fade where they are cut or looped. */
   #excerpt(buffer) {
     const { sampleRate, numberOfChannels } = buffer;
-    const [start, end] = [this.region.from, this.region.to].map((s) => Math.round(s * sampleRate));
+    const { from, to, loop } = this.region;
+    const [start, end] = [from, to].map((seconds) => Math.round(seconds * sampleRate));
     const excerpt = new AudioBuffer({ length: end - start, sampleRate, numberOfChannels });
-    const fade = Math.round(FADE_SECONDS * sampleRate);
     for (let channel = 0; channel < numberOfChannels; channel += 1) {
       const samples = excerpt.getChannelData(channel);
       samples.set(buffer.getChannelData(channel).subarray(start, end));
-      for (let step = 0; step < fade; step += 1) {
-        if (start > 0) samples[step] *= step / fade;
-        if (end < buffer.length) samples[samples.length - 1 - step] *= step / fade;
-      }
+      FADE_IN.forEach((gain, step) => {
+        if (loop || start > 0) samples[step] *= gain;
+        if (loop || end < buffer.length) samples[samples.length - 1 - step] *= gain;
+      });
     }
     return excerpt;
   }

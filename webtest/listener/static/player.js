@@ -2,15 +2,33 @@
 
 import { focusIn, fromTemplate, onKeys, say } from "../dom.js";
 import { playThrough, wake } from "../sound.js";
+import { settled } from "./touch.js";
 
 const GAP_SECONDS = 0.5;
 
-/** `played` is how often it has been heard already; `onStart` and `onEnd` frame each hearing. */
-export function player(place, { buffers, labels, limit, played, onStart, onEnd, signal }) {
+/**
+ * `onStart` is called as each play starts, and `onHeard` once the listener may answer.
+ *
+ * A play counts from its start, so that a reload buys no more of them, and is given back if the
+ * browser cuts it short. `draft` keeps `{plays, heard}`. With none, the plays go uncounted.
+ */
+export function player(place, { buffers, labels, limit, draft, onStart, onHeard, signal }) {
   const element = fromTemplate("player");
-  const button = element.querySelector(".play");
+  const [button, status] = element.querySelectorAll(".play, [role=status]");
   const clips = buffers.length > 1 ? labels.map(clipButton) : [];
+  let own = { plays: 0, heard: false };
   let sounding = false;
+  let interrupted = false;
+
+  const state = () => draft?.value ?? own;
+  const spent = () => Boolean(limit) && state().plays >= limit;
+  // A listener whose last play was cut by a reload has heard all that they will.
+  const heard = () => state().heard || (spent() && !sounding);
+
+  function count(more, heard = state().heard) {
+    own = { plays: state().plays + more, heard };
+    draft?.save(own);
+  }
 
   function clipButton(label, index) {
     const clip = Object.assign(document.createElement("button"), { type: "button" });
@@ -24,33 +42,38 @@ export function player(place, { buffers, labels, limit, played, onStart, onEnd, 
     clips.forEach((clip, at) => clip.classList.toggle("sounding", at === index));
   }
 
-  const spent = () => Boolean(limit) && played >= limit;
-
   function draw() {
     // Not `disabled`, which would take the keyboard's focus away.
     button.setAttribute("aria-disabled", sounding || spent());
     button.classList.toggle("sounding", sounding);
-    button.classList.toggle("heard", played > 0);
-    button.querySelector("span").textContent = say(sounding ? "playing" : played ? "play_again" : "play");
-    for (const clip of clips) clip.disabled = !played || Boolean(limit);
-    const left = limit && played ? say("plays_left", { count: limit - played }) : "";
-    element.querySelector("#status").textContent = played ? left : say("listen_first");
+    button.classList.toggle("heard", heard());
+    button.querySelector("span").textContent = say(sounding ? "playing" : heard() ? "play_again" : "play");
+    for (const clip of clips) clip.disabled = !heard() || Boolean(limit) || sounding;
+    const left = limit && state().plays && !sounding ? say("plays_left", { count: limit - state().plays }) : "";
+    const first = draft && !heard() ? say("listen_first") : "";
+    status.textContent = interrupted ? say("interrupted") : `${first} ${left}`.trim();
+    if (heard()) onHeard();
   }
 
   async function play(indices) {
-    if (sounding || spent()) return;
-    wake();
-    sounding = true;
+    const awake = wake();
+    if (sounding || button.disabled) return;
+    if (spent()) return draw(); // Another tab may have used the last one.
+    [sounding, interrupted] = [true, false];
     draw();
     onStart?.();
+    await awake;
+    if (signal.aborted) return;
+    count(1);
     for (const [order, index] of indices.entries()) {
-      await playThrough(buffers[index], order ? GAP_SECONDS : 0, signal, () => mark(index));
+      interrupted = !(await playThrough(buffers[index], order ? GAP_SECONDS : 0, signal, () => mark(index)));
       mark(null);
+      if (interrupted) break;
     }
+    if (interrupted) count(-1);
+    else count(0, true);
     sounding = false;
-    played += 1;
     draw();
-    onEnd(played);
   }
 
   const playAll = () => play([...buffers.keys()]);
@@ -59,5 +82,10 @@ export function player(place, { buffers, labels, limit, played, onStart, onEnd, 
   element.querySelector(".clips").append(...clips);
   draw();
   place.replaceChildren(element);
-  focusIn(element);
+  // The second half of a double tap on the last answer must not use up a play of this trial.
+  button.disabled = true;
+  settled({ touchOnly: true }).then(() => {
+    button.disabled = signal.aborted;
+    if (!place.parentElement.contains(document.activeElement)) focusIn(element);
+  });
 }

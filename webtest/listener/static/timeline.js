@@ -1,25 +1,28 @@
 // The reference's outline, with the looped region and the place being played.
 
+import { guardSlider } from "./touch.js";
+
 const SHORTEST_REGION_SECONDS = 0.5; // ITU-R BS.1534
 const BAR_PIXELS = 6;
 
-export function timeline(form, switcher, signal) {
-  const canvas = form.querySelector("canvas");
-  const [from, to, loop] = ["from", "to", "loop"].map((name) => form.querySelector(`[data-${name}]`));
+export function timeline(element, switcher, signal) {
+  const canvas = element.querySelector("canvas");
+  const [from, to, loop] = ["from", "to", "loop"].map((name) => element.querySelector(`[data-${name}]`));
   const shortest = Math.min(SHORTEST_REGION_SECONDS, switcher.seconds);
   const peaks = outline(switcher.buffers[0], switcher.seconds, canvas.width / BAR_PIXELS);
   from.max = to.max = Math.ceil(100 * switcher.seconds) / 100;
-  to.value = to.max;
+  [from.value, to.value] = [switcher.region.from, Math.ceil(100 * switcher.region.to) / 100];
+  loop.checked = switcher.region.loop;
 
   function setRegion(start, end) {
     [from.value, to.value] = [start, end];
     switcher.setRegion({ from: start, to: Math.min(end, switcher.seconds) });
   }
-  from.addEventListener("input", () => {
+  guardSlider(from, () => {
     const start = Math.min(from.valueAsNumber, switcher.seconds - shortest);
     setRegion(start, Math.max(switcher.region.to, start + shortest));
   });
-  to.addEventListener("input", () => {
+  guardSlider(to, () => {
     const end = Math.max(to.valueAsNumber, shortest);
     setRegion(Math.max(0, Math.min(switcher.region.from, Math.min(end, switcher.seconds) - shortest)), end);
   });

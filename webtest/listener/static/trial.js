@@ -1,64 +1,90 @@
-// One trial: its audio and its form.
+// One trial: its audio, and a form for each of its questions.
+//
+// A form is a module of `forms/`, with a template of the same name. It looks at nothing outside
+// its own element, so a page may hold any number of each. `mount(spec, context)` is given the
+// API's `form`, and:
+//
+//   draft       `{value, save(value)}`: its own state, which outlives a reload
+//   labelledBy  the id of the element that holds its question
+//   alone       whether it is the only form, and so may take the keyboard and send the trial
+//   send()      sends the trial, unless something is missing
+//   warn(text)  tells the listener something, in view
+//   signal      fires when the trial is left
+//   clips       `{sounds, labels, seconds, onPlay}`, for a form that exports `PLAYS_CLIPS`
+//
+// It returns:
+//
+//   element
+//   response()   what the API takes
+//   missing()    what the listener has still to do, or nothing
+//   unlock()     optional: called when the clips have been heard, perhaps more than once
+//   onPlay()     optional: called as they start
+//   sendsItself  optional: true if the trial needs no Send button
 
-import { focusIn, fromTemplate, say, show, submitted } from "../dom.js";
-import { choice } from "./forms/choice.js";
-import { sliders } from "./forms/sliders.js";
-import { text } from "./forms/text.js";
-import { memory, remember } from "./memory.js";
+import { focusIn, fromTemplate } from "../dom.js";
+import * as choice from "./forms/choice.js";
+import * as sliders from "./forms/sliders.js";
+import * as text from "./forms/text.js";
+import { loadInto } from "./loading.js";
 import { player } from "./player.js";
-import { load } from "../sound.js";
+import { leave, show } from "./screen.js";
 
 const FORMS = { choice, text, sliders };
 
-/** The sounds, once they have loaded. Until then there is nothing to answer, only a retry. */
-export async function loadInto(place, urls) {
-  for (;;) {
-    place.replaceChildren(Object.assign(document.createElement("p"), { className: "player hint", textContent: say("loading") }));
-    try {
-      const buffers = await Promise.all(urls.map(load));
-      place.replaceChildren();
-      return buffers;
-    } catch {
-      place.replaceChildren(fromTemplate("audio-failed"));
-      focusIn(place);
-      await submitted(place.firstElementChild);
-    }
-  }
-}
-
 /** Resolves with the body of the answer. */
-export async function runTrial({ trial, form, question, training, audio, labels, plays: limit }) {
+export async function runTrial(next, drafts) {
+  const { trial, labels, compressed_audio: urls } = next;
+  const questions = [{ form: next.form, labelledBy: "question" }];
+  const usesPlayer = urls.length > 0 && !FORMS[next.form.kind].PLAYS_CLIPS;
+  const [hearing, firstPlay] = [drafts("hearing"), drafts("first play")];
+
   const screen = fromTemplate("trial");
   const [playerPlace, formPlace] = screen.querySelectorAll("[data-player], [data-form]");
-  screen.querySelector(".badge").hidden = !training;
-  screen.querySelector("h2").textContent = question;
-  const signal = show(screen);
-  const buffers = await loadInto(playerPlace, audio);
+  screen.querySelector(".badge").hidden = !next.training;
+  screen.querySelector("h2").textContent = next.question;
+  const signal = await show(screen, { locked: usesPlayer });
+  const sounds = loadInto(playerPlace, urls, signal);
+  const buffers = await Promise.all(usesPlayer ? sounds : sounds.slice(0, 1));
 
-  // Remembered, so that a reload does not buy more plays.
-  let plays = memory.heard?.trial === trial ? memory.heard.plays : 0;
-  let firstPlay;
-  const started = () => (firstPlay ??= performance.now());
+  const sheet = fromTemplate("sheet");
+  const [warning, sendButton] = sheet.querySelectorAll(".missing, .primary");
+  const warn = (words) => (warning.textContent = words ?? "");
+  const send = () => sendButton.disabled || sheet.requestSubmit();
+  const clips = { sounds, labels, seconds: next.longest_clip_s, onPlay };
+  const context = { alone: questions.length === 1, send, warn, signal, clips };
+  const forms = questions.map(({ form, labelledBy }, place) =>
+    FORMS[form.kind].mount(form, { ...context, labelledBy, draft: drafts(`form ${place}`) }),
+  );
 
-  function hear({ onStart, onEnd }) {
-    if (plays || !buffers.length) onEnd();
-    if (!buffers.length) return;
-    player(playerPlace, {
-      buffers, labels, limit, signal,
-      played: plays,
-      onStart: () => (started(), onStart?.()),
-      onEnd: (count) => {
-        plays = count;
-        remember({ heard: { trial, plays } });
-        onEnd();
-      },
-    });
+  function onPlay() {
+    if (!firstPlay.value) firstPlay.save(Date.now());
+    for (const form of forms) form.onPlay?.();
   }
 
-  const response = await new Promise((answer) => {
-    formPlace.append(FORMS[form.kind](form, { signal, answer, hear, buffers, labels, started }));
-    focusIn(screen);
-    screen.dataset.trial = trial;
+  function unlock() {
+    sendButton.disabled = false;
+    for (const form of forms) form.unlock?.();
+  }
+
+  sheet.prepend(...forms.map((form) => form.element));
+  if (forms.every((form) => form.sendsItself)) sendButton.parentElement.remove();
+  formPlace.append(sheet);
+  if (usesPlayer) {
+    player(playerPlace, { buffers, labels, limit: next.plays, draft: hearing, signal, onStart: onPlay, onHeard: unlock });
+  } else {
+    unlock();
+    focusIn(sheet);
+  }
+  screen.dataset.trial = trial;
+
+  await new Promise((complete) => {
+    sheet.addEventListener("submit", (event) => {
+      event.preventDefault();
+      if (!warn(forms.map((form) => form.missing()).find(Boolean))) complete();
+    });
   });
-  return { trial, response, plays: plays || undefined, page_ms: firstPlay && Math.round(performance.now() - firstPlay) };
+  const [response] = forms.map((form) => form.response());
+  leave();
+  const sinceFirstPlay = firstPlay.value && Date.now() - firstPlay.value;
+  return { trial, response, plays: hearing.value?.plays, page_ms: sinceFirstPlay };
 }

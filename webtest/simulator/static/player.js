@@ -8,7 +8,7 @@ const button = document.getElementById("play");
 const loop = document.getElementById("loop");
 
 // One version, which is replaced: playing it again then fades into the new one at the same place.
-const switcher = new Switcher([{ duration: 0 }], () => {
+const switcher = new Switcher([null], 0, () => {
   button.textContent = isPlaying() ? "Stop" : "Play";
   cancelAnimationFrame(nextTick);
   tick();

@@ -1,32 +1,54 @@
-import { fromTemplate, onKeys } from "../../dom.js";
+// One of several options. Alone on the page, choosing it is answering.
 
-export function choice({ options, scale }, { signal, answer, hear }) {
+import { fromTemplate, onKeys, say } from "../../dom.js";
+
+export function mount({ options, scale }, { draft, labelledBy, alone, send, warn, signal }) {
   const element = fromTemplate("choice");
   const group = element.querySelector(".options");
   const keys = {};
   // On a scale of digits the key is the rating itself; elsewhere it is the place in the list.
   const byValue = scale && options.every(({ value }) => /^\d$/.test(value));
+  let chosen = alone ? undefined : draft.value;
+
   const buttons = options.map(({ value, label }, index) => {
     const button = fromTemplate("option");
     const key = String(byValue ? value : index + 1);
+    const showsKey = (alone || byValue) && key.length === 1 && label !== key;
     button.querySelector("span").textContent = label;
-    button.querySelector("kbd").textContent = key.length === 1 && label !== key ? key : "";
+    button.querySelector("kbd").textContent = showsKey ? key : "";
     button.dataset.value = value;
-    button.disabled = true;
-    button.addEventListener("click", () => {
-      button.classList.add("chosen");
-      for (const one of buttons) one.disabled = true;
-      answer(value);
-    });
+    button.addEventListener("click", () => choose(value));
     keys[key] = () => button.click();
     return button;
   });
+
+  function choose(value) {
+    chosen = value;
+    draft.save(value);
+    draw();
+    if (alone) send();
+    else warn(null);
+  }
+
+  function draw() {
+    buttons.forEach((button, index) => {
+      const isChosen = button.classList.toggle("chosen", options[index].value === chosen);
+      if (!alone) button.setAttribute("aria-pressed", isChosen);
+    });
+  }
+
+  group.setAttribute("aria-labelledby", labelledBy);
   group.classList.toggle("scale", scale);
   group.classList.toggle("numbered", byValue);
   group.append(...(scale ? [...buttons].reverse() : buttons));
-  onKeys(keys, signal);
-
-  const answered = () => group.querySelector(".chosen");
-  hear({ onEnd: () => buttons.forEach((button) => (button.disabled = Boolean(answered()))) });
-  return element;
+  element.querySelector(".keys").hidden = !alone;
+  if (alone) onKeys(keys, signal);
+  draw();
+  return {
+    element,
+    sendsItself: alone,
+    response: () => chosen,
+    missing: () => (chosen === undefined ? say("required") : null),
+    unlock: () => buttons.forEach((button) => (button.disabled = false)),
+  };
 }

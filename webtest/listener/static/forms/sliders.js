@@ -1,73 +1,109 @@
-import { fromTemplate, onKeys, say, settings, submitted } from "../../dom.js";
+// Versions to switch among. The first clip is the reference, and each of the others has a slider.
+
+import { fromTemplate, onKeys, say, settings } from "../../dom.js";
+import { onInterruption, wake } from "../../sound.js";
 import { Switcher } from "../../switcher.js";
 import { timeline } from "../timeline.js";
+import { guardSlider } from "../touch.js";
 
-// The first clip is the reference, and each of the others has a slider.
-export function sliders({ min, max, labels: bands }, { signal, answer, buffers, labels, started }) {
-  const form = fromTemplate("sliders");
-  const switcher = new Switcher(buffers, draw);
-  const reference = form.querySelector("[data-reference]");
-  const rows = labels.slice(1).map((label, place) => sliderRow(label, place + 1));
+export const PLAYS_CLIPS = true;
+
+export function mount({ min, max, labels: bands }, { draft, labelledBy, warn, signal, clips }) {
+  const { sounds, labels } = clips;
+  const element = fromTemplate("sliders");
+  const reference = element.querySelector("[data-reference]");
+  const switcher = new Switcher(sounds.map(() => null), clips.seconds, () => (draw(), save()));
+  const kept = draft.value;
+  const rows = labels.slice(1).map((label, place) => sliderRow(label, place + 1, kept?.ratings[place]));
   const buttons = [reference, ...rows.map((row) => row.button)];
+  /** The version that has been asked for but has not arrived. */
+  let awaited = null;
 
-  function sliderRow(label, index) {
+  function sliderRow(label, index, rating = null) {
     const element = fromTemplate("slider");
     const [button, input, value] = element.children;
-    const row = { label, index, element, button, input, rated: false };
+    const row = { label, index, element, button, input, rating };
+    const drawValue = (sliding) => {
+      value.textContent = sliding ? input.value : (row.rating ?? "–");
+      element.classList.toggle("rated", sliding || row.rating !== null);
+    };
+    const rate = () => {
+      row.rating = input.valueAsNumber;
+      element.classList.remove("wanting");
+      drawValue(false);
+      warn(null);
+      save();
+    };
     button.textContent = label;
     button.setAttribute("aria-label", say("play_version", { label }));
     input.setAttribute("aria-label", say("rating_of", { label }));
-    Object.assign(input, { min, max, value: (min + max) / 2 });
-    // A click too, because a slider that is meant to stay where it is sends no input.
-    for (const event of ["input", "click"]) {
-      input.addEventListener(event, () => {
-        row.rated = true;
-        value.textContent = input.value;
-        element.classList.remove("wanting");
-      });
-    }
+    Object.assign(input, { min, max, value: rating ?? (min + max) / 2 });
+    guardSlider(input, rate, drawValue);
+    // A disabled slider lets the pointer through to its row.
+    element.addEventListener("pointerup", ({ target }) => {
+      if (target === element && input.disabled) warn(say("play_to_rate", { label }));
+    });
+    drawValue(false);
     return row;
   }
 
   /** Only the version last chosen can be rated, so that no slider is moved for another. */
   function choose(index) {
-    started();
-    switcher.play(index);
+    clips.onPlay();
+    wake();
+    warn(null);
+    awaited = switcher.buffers[index] ? null : index;
+    if (awaited === null) switcher.play(index);
+    else switcher.stop();
     for (const row of rows) row.input.disabled = row.index !== index;
     (rows[index - 1]?.input ?? reference).focus({ preventScroll: true });
   }
 
-  function draw() {
-    buttons.forEach((button, index) => button.setAttribute("aria-pressed", index === switcher.current));
+  function stop() {
+    awaited = null;
+    switcher.stop();
   }
 
-  function complete() {
-    const needed = (index) => Math.min(settings.hearingSeconds, 0.98 * buffers[index].duration);
+  function draw() {
+    const pressed = awaited ?? switcher.current;
+    buttons.forEach((button, index) => button.setAttribute("aria-pressed", index === pressed));
+  }
+
+  function save() {
+    const heard = sounds.map((_, index) => switcher.heardSeconds(index));
+    draft.save({ ratings: rows.map((row) => row.rating), heard, region: switcher.region });
+  }
+
+  function missing() {
+    const needed = (index) => Math.min(settings.hearingSeconds, 0.98 * (switcher.buffers[index]?.duration ?? Infinity));
     const unheard = rows.filter(({ index }) => switcher.heardSeconds(index) < needed(index));
-    const wanting = unheard.length ? unheard : rows.filter((row) => !row.rated);
+    const wanting = unheard.length ? unheard : rows.filter((row) => row.rating === null);
     for (const row of rows) row.element.classList.toggle("wanting", wanting.includes(row));
     const which = { labels: wanting.map((row) => row.label).join(", ") };
-    form.querySelector(".missing").textContent = wanting.length ? say(unheard.length ? "unheard" : "unrated", which) : "";
-    return !wanting.length;
+    return wanting.length ? say(unheard.length ? "unheard" : "unrated", which) : null;
   }
 
-  reference.textContent = labels[0];
-  const keys = { " ": () => switcher.stop(), r: () => choose(0) };
-  buttons.forEach((button, index) => {
-    button.addEventListener("click", () => choose(index));
+  if (kept) Object.assign(switcher, { played: kept.heard, region: kept.region });
+  const keys = { " ": stop, r: () => choose(0) };
+  buttons.forEach(async (button, index) => {
     keys[index] = () => choose(index);
+    button.addEventListener("click", keys[index]);
+    switcher.buffers[index] = await sounds[index];
+    if (signal.aborted) return;
+    button.disabled = false;
+    if (index === 0) timeline(element, switcher, signal);
+    if (index === awaited) choose(index);
   });
   onKeys(keys, signal);
-  form.querySelector("[data-stop]").addEventListener("click", () => switcher.stop());
-  signal.addEventListener("abort", () => switcher.stop());
-  form.querySelector("[data-rows]").append(...rows.map((row) => row.element));
+  onInterruption(stop, signal);
+  signal.addEventListener("abort", stop);
+  addEventListener("pagehide", save, { signal });
+
   const band = (textContent) => Object.assign(document.createElement("span"), { textContent });
-  form.querySelector(".bands").append(...bands.map(band));
-  timeline(form, switcher, signal);
-  submitted(form, complete).then(() => {
-    switcher.stop();
-    form.inert = true;
-    answer(rows.map((row) => row.input.valueAsNumber));
-  });
-  return form;
+  reference.textContent = labels[0];
+  element.setAttribute("aria-labelledby", labelledBy);
+  element.querySelector("[data-stop]").addEventListener("click", stop);
+  element.querySelector("[data-rows]").append(...rows.map((row) => row.element));
+  element.querySelector(".bands").append(...bands.map(band));
+  return { element, missing, response: () => rows.map((row) => row.rating) };
 }

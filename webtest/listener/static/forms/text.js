@@ -1,20 +1,25 @@
-import { fromTemplate, submitted } from "../../dom.js";
+// A typed answer. It can be begun while the clip plays.
 
-export function text({ required }, { answer, hear }) {
-  const form = fromTemplate("text");
-  const field = form.querySelector("textarea");
-  const send = form.querySelector("button");
-  send.disabled = true;
-  field.required = required;
+import { fromTemplate, say } from "../../dom.js";
+
+export function mount({ required }, { draft, labelledBy, alone, send, warn }) {
+  const field = fromTemplate("text");
+  field.setAttribute("aria-labelledby", labelledBy);
+  field.setAttribute("aria-required", required);
+  field.value = draft.value ?? "";
+  field.addEventListener("input", () => {
+    draft.save(field.value);
+    warn(null);
+  });
   field.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+    if (!alone || event.key !== "Enter" || event.shiftKey || event.isComposing) return;
     event.preventDefault();
-    if (!event.repeat) send.click();
+    if (!event.repeat) send();
   });
-  submitted(form, () => !required || field.value.trim()).then(() => {
-    send.disabled = field.readOnly = true;
-    answer(field.value);
-  });
-  hear({ onStart: () => field.focus(), onEnd: () => (send.disabled = field.readOnly) });
-  return form;
+  return {
+    element: field,
+    response: () => field.value,
+    missing: () => (required && !field.value.trim() ? say("required") : null),
+    onPlay: () => alone && field.focus({ preventScroll: true }),
+  };
 }
