@@ -112,7 +112,7 @@ def score(
         where=_conditions(where),
     )
     _warn(results.warnings)
-    return Scored(results, given.folder)
+    return Scored(results, given.folder, given.clips)
 
 
 def plan(

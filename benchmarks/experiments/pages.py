@@ -33,10 +33,12 @@ def shown(tables: Iterable[Table | None]) -> str:
     """With one listener, the count of listeners in each cell would only be clutter."""
 
     def plain(cell: Cell) -> Cell:
-        return cell._replace(tally=cell.tally and f"n={cell.tally.partition('/')[0]}")
+        answers = cell.tally and f" n={cell.tally.partition('/')[0]}"
+        return replace(cell, interval=cell.interval + answers, tally="")
 
     def tidy(one: Table) -> Table:
-        notes = [note.replace(" answers/listeners", " and answers") for note in one.notes]
+        counted = any(cell.tally for row in one.rows for cell in row)
+        notes = [*["Each cell: mean [95% interval] and answers."] * counted, *one.notes]
         return replace(one, rows=[list(map(plain, row)) for row in one.rows], notes=notes)
 
     return "\n".join(markdown(tidy(one)) for one in tables if one).strip()

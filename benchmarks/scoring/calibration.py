@@ -22,7 +22,8 @@ _HEADER = [
 _METHOD = f"""\
 Each row is {STUDIES:,} simulated studies of two equal systems, with new listeners and items each
 time. No person listened. The standard deviations are: listener 0.5, item 0.4, listener by
-system 0.2, item by system 0.25, noise 0.7. Ratings are rounded to 1 to 5, about 3. A word is right when
+system 0.2, item by system 0.25, noise 0.7.
+Ratings are rounded to 1 to 5, about 3. A word is right when
 the same latent score passes a threshold: 80% of single words are, and 70% of the 5 to 9 words of a
 sentence. In `crossed` a listener hears each item in both systems, in `within` in one of them by a
 Latin square, in `between` only ever one system, and in `random` a random half of the stimuli.

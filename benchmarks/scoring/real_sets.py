@@ -82,7 +82,8 @@ standard error; the targets are at most 1, and a median ratio of standard errors
 
 - The MUSHRA file has no listener id. The 40 listeners are inferred from the order of its rows.
 - lme4's model of the transcripts is of each answer's word error rate, with the noise level as a
-  fixed effect and no interactions. Ours is of the words right, so its sign is turned for the comparison.
+  fixed effect and no interactions. Ours is of the words right,
+  so its sign is turned for the comparison.
 - lme4's model of the preferences is logistic. Its log odds are turned into proportions by the slope
   at the two systems' mean.
 - Our errors follow each pair's own scatter, where lme4 has one for all systems: hence the range.

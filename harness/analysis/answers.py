@@ -1,7 +1,7 @@
 """From a tidy table to the rows that are scored, with a warning about every row left out."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ GUESSED = "listener_guessed"
 """A column that is not empty where a reader inferred the listener."""
 SCORED_AS = "_protocol"
 """The column in which a reader names the protocol that it took each row for."""
+TEXT = "_text"
+"""The column that holds what each item says, or else is empty."""
 
 _TEXTS = (
     *("test", "protocol", "domain", "condition", "system", "other_system", "item", "set"),
@@ -29,6 +31,9 @@ _TEXTS = (
 )
 _DEFAULTS = {"test": "test", "role": "test", "source": "people"}
 _MOST_LEVELS = 200
+
+Clips = Mapping[tuple[str, str, str, str, str], Path]
+"""Audio files by version, test, condition, system and item."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Answers:
     """What its reader had to say."""
     folder: Path | None = None
     """Where the results go unless the user says otherwise."""
+    clips: Callable[[], Clips] = dict
+    """Finds a study's audio, which only the full report needs."""
 
 
 class NothingToScoreError(EscuchaError):
@@ -75,6 +82,7 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
         text = as_text(answers[name] if name in answers else pd.Series(np.nan, answers.index))
         answers[name] = text.mask(text == "", _DEFAULTS[name]) if name in _DEFAULTS else text
     answers[SCORED_AS] = answers.get(SCORED_AS, answers["protocol"])
+    answers[TEXT] = _item_texts(answers)
     for name in NUMBERS:
         given = name in answers
         answers[name] = pd.to_numeric(answers[name]).astype(float) if given else np.nan
@@ -84,12 +92,22 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
     return answers
 
 
+def _item_texts(answers: pd.DataFrame) -> "pd.Series[Any] | str":
+    """A column `text` may also be a questionnaire's, but then it never varies for a listener."""
+    for name in "item_text", "text":
+        if name in answers:
+            texts = as_text(answers[name])
+            if texts.groupby(answers["listener"]).nunique().max() > 1:
+                return texts
+    return ""
+
+
 def column_called(name: str, answers: pd.DataFrame, option: str) -> str:
     """The column that a user means, in any letter case."""
     for column in (name, *answers.columns):
         if column in answers and column.lower() == name.strip().lower():
             return column
-    shown = (column for column in answers.columns if column not in (MEASURE, SCORED_AS))
+    shown = (column for column in answers.columns if not column.startswith("_"))
     filled = [column for column in shown if (as_text(answers[column]) != "").any()]
     raise EscuchaError(f"{option}: there is no column '{name}'. {suggest(name, filled)}")
 
@@ -181,7 +199,7 @@ def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
 
 def with_units(rows: pd.DataFrame, also: Sequence[str]) -> pd.DataFrame:
     """The columns still needed, and the codes of the sampled units. A word set is one item."""
-    rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, *also]))]
+    rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, TEXT, *also]))]
     people = rows["listener"].mask(rows["source"].isin(WITHOUT_PEOPLE), "")
     items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
     return rows.assign(_listener=_unit_codes(people), _item=_unit_codes(items))
@@ -203,4 +221,10 @@ def sample_of(rows: pd.DataFrame, systems: Sequence[str]) -> Sample:
         codes(rows["system"], systems),
         rows["_listener"].to_numpy(),
         rows["_item"].to_numpy(),
+        step=_step(rows),
     )
+
+
+def _step(rows: pd.DataFrame) -> float:
+    whole = len(rows) and not rows[MEASURE].iloc[0].is_share and not (rows["score"] % 1).any()
+    return 1 if whole else 0

@@ -1,12 +1,13 @@
 """The cells of a test's table: each system in each domain for each type of listener."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import NUMBERS, codes, in_order, sample_of
-from harness.analysis.inference.means import Mean, mean_rating, mean_share
+from harness.analysis.inference.means import Mean, error_rate, mean_rating, mean_share
 from harness.analysis.inference.sample import Sample
 from harness.analysis.results import Counts, Score
 from harness.core.measure import Measure
@@ -24,8 +25,14 @@ def parts(rows: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame]]
             yield name, rows.iloc[places[name]]
 
 
-def cell_scores(rows: pd.DataFrame, measure: Measure, *, pairs: bool = False) -> Iterator[Score]:
-    """Score every cell that has answers, by system or by pair of systems."""
+def cell_scores(
+    rows: pd.DataFrame, measure: Measure, *, pairs: bool = False, effects: Floats | None = None
+) -> Iterator[Score]:
+    """Score every cell that has answers, by system or by pair of systems.
+
+    `effects` is what each answer owes to its listener and item. It adjusts the means of a row of
+    the table that is not balanced, until a model of that row replaces them.
+    """
     sample, names = sample_of(rows, systems_in(rows)), _Names(rows)
     numbers = {name: rows[name].to_numpy() for name in NUMBERS}
     everyone = np.arange(len(rows))
@@ -34,11 +41,25 @@ def cell_scores(rows: pd.DataFrame, measure: Measure, *, pairs: bool = False) ->
         types = [(MACHINE, everyone)]
     for listener_type, of_type in types:
         for domain, of_domain in [*names.split("domain", of_type), (ALL, of_type)]:
+            uneven = effects is not None and not sample[of_domain].is_balanced()
             for system, own in names.split("system", of_domain):
                 for other, cell in names.split("other_system", own) if pairs else [("", own)]:
                     mean, counts = mean_of(sample[cell], measure), names.counts(cell)
-                    extras = dict(_extras({k: v[cell] for k, v in numbers.items()}, measure))
-                    yield Score(system, domain, listener_type, counts, mean, extras, other)
+                    own_numbers = {name: values[cell] for name, values in numbers.items()}
+                    extras = dict(_extras(own_numbers, sample[cell], measure))
+                    adjusted = mean.value
+                    if effects is not None and uneven:
+                        advantage = effects[cell].mean() - effects[of_domain].mean()
+                        adjusted = within_scale(adjusted - advantage * measure.factor, measure)
+                    yield Score(
+                        system, domain, listener_type, counts, mean, extras, other, adjusted
+                    )
+
+
+def within_scale(shown: float, measure: Measure) -> float:
+    """A linear model can pass the end of a scale, as when a system at 100% had the harder items."""
+    low, high = measure.bounds or (-np.inf, np.inf)
+    return float(min(max(shown, low * measure.factor), high * measure.factor))
 
 
 def mean_of(sample: Sample, measure: Measure) -> Mean:
@@ -74,7 +95,9 @@ def systems_in(rows: pd.DataFrame) -> Sequence[str]:
     return in_order({*rows["system"].unique(), *rows["other_system"].unique()} - {""})
 
 
-def _extras(cell: Mapping[str, Floats], measure: Measure) -> Iterator[tuple[str, float]]:
+def _extras(
+    cell: Mapping[str, Floats], sample: Sample, measure: Measure
+) -> Iterator[tuple[str, float]]:
     score, words, edits = cell["score"], cell["score_max"], cell["word_edits"]
     if not (measure.is_share or measure.paired):
         yield "median", float(np.median(score))
@@ -88,6 +111,9 @@ def _extras(cell: Mapping[str, Floats], measure: Measure) -> Iterator[tuple[str,
         if (edits >= 0).all():
             yield "word_edits", int(edits.sum())
             yield "wer", 100 * float(edits.sum() / words.sum())
+            rate = error_rate(replace(sample, score=edits)).scaled(100)
+            if rate.low is not None and rate.high is not None:
+                yield from (("wer_ci_low", rate.low), ("wer_ci_high", rate.high))
             yield "wer_per_answer", 100 * float((edits / words).mean())
             yield "sentences_right", int((edits == 0).sum())
         if (cell["phones"] > 0).all() and (cell["phone_edits"] >= 0).all():

@@ -1,19 +1,20 @@
-"""Plain descriptions of a test's answers: their spread, the hardest items, and agreement."""
+"""Plain descriptions of a test's answers: their spread, the notable items, and agreement."""
 
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from harness.analysis.answers import TEXT
 from harness.analysis.cells import parts
 from harness.analysis.inference.sample import levels
-from harness.analysis.results import HardItem
+from harness.analysis.results import ItemScores
 from harness.core.measure import Measure
 from harness.core.tidy import WITHOUT_PEOPLE
 
 _MOST_POINTS = 11
 _BINS = 10
-_HARDEST = 10
+_NOTABLE = 10
 
 
 def distribution(rows: pd.DataFrame, measure: Measure) -> dict[str, dict[str, int]]:
@@ -33,21 +34,29 @@ def distribution(rows: pd.DataFrame, measure: Measure) -> dict[str, dict[str, in
     }
 
 
-def hardest_items(rows: pd.DataFrame, measure: Measure) -> tuple[HardItem, ...]:
-    """The items with the worst means over all systems, leaving out those never missed."""
+def notable_items(
+    rows: pd.DataFrame, measure: Measure
+) -> tuple[tuple[ItemScores, ...], tuple[ItemScores, ...]]:
+    """The worst items, but for those never missed, and those with the widest gaps."""
     rows = rows[rows["item"] != ""]
-    shown = rows["score"] / rows["score_max"].fillna(1) * measure.factor
-    items = shown.groupby(rows["item"]).agg(["mean", "size"])
-    if measure.is_share:
-        items = items[items["mean"] != (measure.factor if measure.sign > 0 else 0)]
-    worst = items.sort_values(["mean", "size"], ascending=[measure.sign > 0, False], kind="stable")
-    hardest = []
-    for item, mean, answers in worst.head(_HARDEST).itertuples(name=None):
-        own = rows["item"] == item
-        by_system = shown[own].groupby(rows["system"][own]).mean()
-        system = str((measure.sign * by_system).idxmin())
-        hardest.append(HardItem(item, answers, mean, system, by_system[system]))
-    return tuple(hardest)
+    merit = measure.sign * measure.factor * rows["score"] / rows["score_max"].fillna(1)
+    items = merit.groupby(rows["item"]).agg(["mean", "size"])
+    cells = merit.groupby([rows["item"], rows["system"]]).mean()
+    items["gap"] = cells.groupby("item").max() - cells.groupby("item").min()
+    texts = rows.groupby("item")[TEXT].first()
+
+    def scores(item: str) -> ItemScores:
+        own, sign = cells.xs(item), measure.sign
+        worst, best = ((s, sign * own[s]) for s in map(str, (own.idxmin(), own.idxmax())))
+        answers, mean = int(items["size"][item]), sign * items["mean"][item]
+        return ItemScores(item, answers, mean, *worst, *best, texts[item])
+
+    perfect = max(measure.sign * measure.factor, 0) if measure.is_share else np.inf
+    hardest = items[items["mean"] < perfect].sort_values(["mean", "size"], ascending=[True, False])
+    divisive = items[items["gap"] > 0].sort_values(["gap", "size"], ascending=False)
+    return tuple(map(scores, hardest.index[:_NOTABLE])), tuple(
+        map(scores, divisive.index[:_NOTABLE])
+    )
 
 
 def agreement(rows: pd.DataFrame) -> float | None:

@@ -1,6 +1,8 @@
 """Tests in which the listener compares two systems."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import expit, logit, softmax, stdtrit
 
 from harness.analysis.answers import codes, sample_of
+from harness.analysis.cells import within_scale
 from harness.analysis.inference.differences import holm
 from harness.analysis.inference.means import ALPHA, Mean, two_way_variance
 from harness.analysis.inference.sample import Sample
@@ -30,6 +33,46 @@ def one_way(rows: pd.DataFrame, measure: Measure, systems: Sequence[str]) -> pd.
     """Each answer once, whatever the order of playing, as the earlier of its systems saw it."""
     both = both_ways(rows, measure)
     return both[codes(both["system"], systems) < codes(both["other_system"], systems)]
+
+
+def standings(scores: Iterable[Score], pairs: Sequence[Score], measure: Measure) -> Iterator[Score]:
+    """The systems' scores, adjusted for the rivals that each met.
+
+    Where all met one reference and nothing else, that is the zero. Otherwise a system is placed by
+    least squares on its pairs' means, at the score that it would get against all the others.
+    """
+    zero = measure.chance * measure.factor
+    reference = _reference(pairs) if measure.is_contest else None
+    met = defaultdict(list)
+    for pair in pairs:
+        met[pair.domain, pair.listener_type].append(pair)
+    placed = {place: _places(own, zero) for place, own in met.items()}
+    for score in scores:
+        if score.system == reference:
+            yield replace(score, mean=Mean(zero, reason="it is the reference"), adjusted=zero)
+        elif measure.is_contest and not reference:
+            place = placed[score.domain, score.listener_type][score.system]
+            yield replace(score, adjusted=within_scale(place, measure))
+        else:
+            yield score
+
+
+def _reference(pairs: Sequence[Score]) -> str | None:
+    """The one system that is in every pair, if there are several pairs."""
+    shared = set.intersection(*({pair.system, pair.other_system} for pair in pairs))
+    return shared.pop() if len(shared) == 1 else None
+
+
+def _places(pairs: Sequence[Score], zero: float) -> dict[str, float]:
+    systems = list(dict.fromkeys(s for pair in pairs for s in (pair.system, pair.other_system)))
+    design = np.zeros((len(pairs), len(systems)))
+    for row, pair in zip(design, pairs, strict=True):
+        row[[systems.index(pair.system), systems.index(pair.other_system)]] = 1, -1
+    weights = np.sqrt([pair.counts.answers for pair in pairs])
+    gaps = weights * [pair.mean.value - zero for pair in pairs]
+    centred = np.linalg.lstsq(design * weights[:, None], gaps)[0]
+    against_the_rest = zero + centred * len(systems) / (len(systems) - 1)
+    return dict(zip(systems, against_the_rest.tolist(), strict=True))
 
 
 def pair_contrasts(pairs: Sequence[Score], measure: Measure) -> list[Contrast]:

@@ -1,5 +1,6 @@
 """Everything that scoring finds, as plain values for the reports to show."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -30,6 +31,8 @@ class Score:
     """The protocol's other figures, such as the median or the word error rate."""
     other_system: str = ""
     """The opponent, in the score of one pair."""
+    adjusted: float = math.nan
+    """The mean as if every system had had the same listeners and items, or the same rivals."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,20 @@ class Contrast:
     b: str
     difference: Mean
     p_holm: float | None
+    """Corrected for the pairs of systems in this domain."""
     p_rank: float | None = None
     """Holm's p for the same contrast on ranks."""
+    listener_type: str = ALL
+    p_corrected: float | None = None
+    """For all that is tested beside it. See `analysis.multiplicity`."""
 
     @property
     def significant(self) -> bool:
-        return self.p_holm is not None and self.p_holm < ALPHA
+        return self.p_corrected is not None and self.p_corrected < ALPHA
+
+    def in_order(self, sign: int = 1) -> tuple[str, str]:
+        """The system with the higher score first, or with a `sign` of -1 that with the lower."""
+        return (self.a, self.b) if sign * self.difference.value >= 0 else (self.b, self.a)
 
 
 @dataclass(frozen=True)
@@ -57,12 +68,15 @@ class Confusion:
 
 
 @dataclass(frozen=True)
-class HardItem:
+class ItemScores:
     item: str
     answers: int
     mean: float
     worst_system: str
     worst_mean: float
+    best_system: str
+    best_mean: float
+    text: str
 
 
 @dataclass(frozen=True)
@@ -70,12 +84,14 @@ class Details:
     """What is worked out for a test beyond its means and contrasts."""
 
     interactions: Mapping[str, Interaction] = field(default_factory=dict)
-    """By `domain` and `listener_type`."""
+    """With `domain`, `listener_type` and, in a test's first section, `condition`."""
     worths: Mapping[str, Mean] = field(default_factory=dict)
     confusions: tuple[Confusion, ...] = ()
     distribution: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     """For each system, how often each rating was given."""
-    hardest: tuple[HardItem, ...] = ()
+    hardest: tuple[ItemScores, ...] = ()
+    divisive: tuple[ItemScores, ...] = ()
+    """The items on which the systems lie furthest apart."""
     agreement: float | None = None
     """Krippendorff's alpha."""
 
@@ -93,11 +109,15 @@ class Section:
     counts: Counts
     scores: tuple[Score, ...]
     contrasts: tuple[Contrast, ...]
+    """In each domain and overall, for all listeners."""
     pairs: tuple[Score, ...] = ()
     variances: Variances | None = None
     details: Details = field(default_factory=Details)
     recogniser: str = ""
     """The model, where the source is a machine."""
+    type_contrasts: tuple[Contrast, ...] = ()
+    """Over all domains, for each type of listener."""
+    version: str = ""
 
     @property
     def title(self) -> str:
@@ -113,7 +133,12 @@ class Section:
     def totals(self) -> list[Score]:
         """Each system's score over all domains and listeners, the best first."""
         totals = (s for s in self.scores if (s.domain, s.listener_type) == (ALL, self.everyone))
-        return sorted(totals, key=lambda score: -self.measure.sign * score.mean.value)
+        return sorted(totals, key=lambda score: -self.measure.sign * round(score.adjusted, 9))
+
+    @property
+    def ranks_systems(self) -> bool:
+        """False for a test that only asks whether two systems can be told apart."""
+        return self.measure.is_contest or not self.measure.paired
 
     @property
     def distinct_domains(self) -> list[str]:
@@ -137,21 +162,29 @@ class Section:
         return [contrast for contrast in self.contrasts if contrast.domain == ALL]
 
     def groups(self) -> list[list[str]]:
-        """The longest runs of the ranking in which every pair was tested and none differs."""
-        ranking = [score.system for score in self.totals]
+        """Sets of systems in which no pair differs, and which hold every pair that does not.
+
+        A system that could be compared with none is left out. If any other pair could not be
+        compared, there are no groups.
+        """
         tested = [c for c in self.overall_contrasts if c.p_holm is not None]
-        alike = {frozenset((c.a, c.b)) for c in tested if not c.significant}
-        ranking = [system for system in ranking if any(system in (c.a, c.b) for c in tested)]
-        groups: list[list[str]] = []
-        for start, first in enumerate(ranking):
-            run = [first]
-            for system in ranking[start + 1 :]:
-                if not all(frozenset((system, other)) in alike for other in run):
-                    break
-                run.append(system)
-            if not groups or run[-1] not in groups[-1]:
-                groups.append(run)
-        return groups
+        compared = {system for c in tested for system in (c.a, c.b)}
+        ranking = [score.system for score in self.totals if score.system in compared]
+        if len(tested) < math.comb(len(ranking), 2):
+            return []
+        alike = {system: {system} for system in ranking}
+        for contrast in tested:
+            if not contrast.significant:
+                alike[contrast.a].add(contrast.b)
+                alike[contrast.b].add(contrast.a)
+        groups: list[set[str]] = []
+        for place, first in enumerate(ranking):
+            for second in (*ranking[place + 1 :], first):
+                if second in alike[first] and not any({first, second} <= one for one in groups):
+                    groups.append(group := {first, second})
+                    for system in ranking:
+                        group |= {system} if group <= alike[system] else set()
+        return [[system for system in ranking if system in group] for group in groups]
 
 
 @dataclass(frozen=True)

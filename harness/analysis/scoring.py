@@ -1,5 +1,6 @@
 """From the tidy table to results: choose the rows, screen the listeners, score each test."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -8,9 +9,10 @@ import pandas as pd
 
 from harness.analysis import answers
 from harness.analysis.answers import Answers
-from harness.analysis.results import Results, Section
+from harness.analysis.multiplicity import corrected
+from harness.analysis.results import Results, Score, Section
 from harness.analysis.screening import Verdict, screen
-from harness.analysis.sections import score_section
+from harness.analysis.sections import interactions, score_section
 from harness.core.measure import PERCENT_RIGHT
 from harness.core.tidy import ALL, MEASURE, WITHOUT_PEOPLE
 from harness.study.schema import ScreeningRules
@@ -18,6 +20,9 @@ from synth.errors import EscuchaError
 
 _ALWAYS_SPLIT = ("test", "source", "recogniser", "condition", "system")
 _MOST_SECTIONS = 500
+
+_Part = tuple[dict[str, str], pd.DataFrame]
+"""A section's labels and rows."""
 
 
 def score_answers(
@@ -38,10 +43,12 @@ def score_answers(
         split.append("version")
     if kept.empty:
         notes.append("Screening excluded every listener. Use --no-screening to score them in full.")
+    notes += _given_away(chosen)
+    sections = tuple(_sections(kept, split, in_full=True))
     return Results(
         given.facts,
-        sections=tuple(_sections(kept, split, in_full=True)),
-        overall=tuple(_overall(kept, split)),
+        sections=sections,
+        overall=tuple(_overall(kept, split, sections)),
         unscreened=tuple(_sections(rows, split, in_full=False)) if len(kept) < len(rows) else (),
         screening=verdicts,
         warnings=tuple(notes),
@@ -69,26 +76,77 @@ def _sections(rows: pd.DataFrame, split: Sequence[str], *, in_full: bool) -> Ite
     for test, of_test in rows.groupby("test", sort=False):
         for protocol, own in (protocols := of_test.groupby("protocol", sort=False)):
             named = own.assign(test=f"{test} ({protocol})") if protocols.ngroups > 1 else own
-            for labels, part in _split(named, split):
-                yield score_section(part, labels, in_full=in_full)
+            yield from _scored(list(_split(named, split)), in_full=in_full)
 
 
-def _overall(rows: pd.DataFrame, split: Sequence[str]) -> Iterator[Section]:
+def _scored(parts: Sequence[_Part], *, in_full: bool) -> list[Section]:
+    """One test's sections. Those that differ in nothing but the condition are judged together."""
+    sections = [score_section(part, labels, in_full=in_full) for labels, part in parts]
+    families = defaultdict(list)
+    for place, one in enumerate(sections):
+        others = (value for name, value in one.labels.items() if name != "condition")
+        families[one.source, one.recogniser, *others].append(place)
+    for places in families.values():
+        first, *rest = (sections[place] for place in places)
+        if in_full and rest:
+            rows = pd.concat(parts[place][1] for place in places)
+            found = {
+                **first.details.interactions,
+                **interactions(rows, first.measure, ["condition"]),
+            }
+            first = replace(first, details=replace(first.details, interactions=found))
+        for place, section in zip(places, corrected([first, *rest]), strict=True):
+            sections[place] = section
+    return sections
+
+
+def _overall(
+    rows: pd.DataFrame, split: Sequence[str], tests: Sequence[Section]
+) -> Iterator[Section]:
     """Hoyos's total, over the answers to all tests of words in closed sets."""
     closed_sets = [measure for measure in pd.unique(rows[MEASURE]) if measure.contrast]
+    parts = []
     for labels, part in _split(rows[rows[MEASURE].isin(closed_sets)], split):
         # A system that sat only the easier test would have an unfair total.
-        tests = part.groupby("test")["system"].unique()
-        if len(tests) > 1 and len(set(map(frozenset, tests))) == 1:
+        systems = part.groupby("test")["system"].unique()
+        if len(systems) > 1 and len(set(map(frozenset, systems))) == 1:
             domain = part["domain"].mask(part["domain"] == "", part["test"])
             right = answers.measure_column([PERCENT_RIGHT], np.zeros(len(part), int))
-            together = part.assign(**{MEASURE: right}, test=ALL, domain=domain)
-            yield score_section(together, labels, in_full=False)
+            parts.append((labels, part.assign(**{MEASURE: right}, test=ALL, domain=domain)))
+
+    def cell(section: Section, score: Score) -> object:
+        domain = section.test if score.domain == ALL and not section.distinct_domains[1:] else ""
+        place = domain or score.domain, score.listener_type, score.system, score.counts
+        return section.source, section.recogniser, *section.labels.items(), *place
+
+    # A cell that a test's own table has too shows the same adjusted mean in both.
+    shown = {cell(test, score): score.adjusted for test in tests for score in test.scores}
+    for section in _scored(parts, in_full=False):
+        scores = (
+            replace(s, adjusted=shown.get(cell(section, s), s.adjusted)) for s in section.scores
+        )
+        yield replace(section, scores=tuple(scores))
 
 
-def _split(
-    rows: pd.DataFrame, split: Sequence[str]
-) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
+def _given_away(answered: pd.DataFrame) -> Iterator[str]:
+    """A warning for each test of transcription whose sentences a listener had heard before."""
+    counted = [m for m in answered[MEASURE].dropna().unique() if m.kind == "count"]
+    if not counted or "trial" not in answered:
+        return
+    rows = answered[answered["role"].isin(["test", "training"]) & (answered["listener"] != "")]
+    rows = rows[~rows["source"].isin(WITHOUT_PEOPLE)]
+    rows = rows.iloc[np.argsort(pd.to_numeric(rows["trial"], errors="coerce"), kind="stable")]
+    sentence = rows[answers.TEXT].mask(rows[answers.TEXT] == "", rows["item"])
+    first = rows["test"].groupby([rows["listener"], sentence]).transform("first")
+    again = rows[MEASURE].isin(counted) & (rows["test"] != first)
+    for earlier, later in dict.fromkeys(zip(first[again], rows["test"][again], strict=True)):
+        yield (
+            f"Listeners had heard sentences of test '{later}' before, in test '{earlier}'. They "
+            "may have remembered them, so its scores are likely too high."
+        )
+
+
+def _split(rows: pd.DataFrame, split: Sequence[str]) -> Iterator[_Part]:
     """The rows of each source, recogniser, condition and value of the columns to split on."""
     names = ["condition", *split] if (rows["condition"] != "").any() else split
     keys = [answers.as_text(rows[name]) for name in ("source", "recogniser", *names)]

@@ -103,6 +103,8 @@ def _checks(answers: pd.DataFrame, allowed: int) -> Reasons:
 
 def _hasty(answers: pd.DataFrame) -> Reasons:
     rows = answers[answers["role"] == "test"].dropna(subset=list(_TIMES))
+    # A negative time means that the server's clock was set back, so the true one is unknown.
+    rows = rows[rows["response_seconds"] >= 0]
     rows = rows[rows["trial"].isna() | ~rows.duplicated(["listener", "trial"])]
     early = rows["response_seconds"] + _CLOCK_SLACK_S < rows["audio_seconds"]
     for listener, hasty, heard in _tally(rows, early):

@@ -1,32 +1,44 @@
 """Scoring one test."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
 from harness.analysis import descriptions, pairs
-from harness.analysis.answers import SCORED_AS, sample_of
-from harness.analysis.cells import cell_scores, counts_of, parts, systems_in
+from harness.analysis.answers import SCORED_AS, in_order, sample_of
+from harness.analysis.cells import cell_scores, counts_of, parts, systems_in, within_scale
 from harness.analysis.confusions import confusions
-from harness.analysis.inference import differences
-from harness.analysis.inference.differences import Differences, Interaction, holm
+from harness.analysis.inference.differences import (
+    Differences,
+    Interaction,
+    compare_ranks,
+    compare_systems,
+    holm,
+    interaction_with,
+)
 from harness.analysis.results import Contrast, Details, Section
 from harness.core.measure import Measure
 from harness.core.tidy import ALL, MEASURE
 from synth.errors import EscuchaError
 
+_FACTORS = ("domain", "listener_type")
+
 
 def score_section(rows: pd.DataFrame, labels: Mapping[str, str], *, in_full: bool) -> Section:
     """Score the rows of one test, source and condition. In brief, only totals are compared."""
     # What the section was split by is the same in all its rows, and needs no cells of its own.
-    rows = rows.assign(**{name: "" for name in ("domain", "listener_type") if name in labels})
+    rows = rows.assign(**{name: "" for name in _FACTORS if name in labels})
     test, source, protocol = (rows[name].iloc[0] for name in ("test", "source", SCORED_AS))
     measure = _one_measure(rows, test)
     _check(rows, test, measure)
     section = Section(test, source, labels, protocol, measure, counts_of(rows), (), ())
-    section = replace(section, recogniser=rows["recogniser"].iloc[0])
+    section = replace(
+        section, recogniser=rows["recogniser"].iloc[0], version=rows["version"].iloc[0]
+    )
     return (_in_pairs if measure.paired else _singly)(section, rows, in_full)
 
 
@@ -57,85 +69,122 @@ def _check(rows: pd.DataFrame, test: str, measure: Measure) -> None:
 def _singly(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     measure, systems = section.measure, systems_in(rows)
     sample = sample_of(rows, systems)
-    overall, fit = differences.compare_systems(sample, main=True)
-    total = _contrasts(ALL, overall, systems, measure)
+    overall = compare_systems(sample, main=True)
+    effects = overall.fit.effects if overall.fit else None
     section = replace(
-        section, scores=tuple(cell_scores(rows, measure)), variances=fit.variances if fit else None
+        section,
+        scores=tuple(cell_scores(rows, measure, effects=effects)),
+        variances=overall.fit.variances if overall.fit else None,
     )
+    # Each row of the table that has contrasts takes its adjusted means from the same model.
+    compared = {(ALL, ALL): overall}
+    for domain, listener_type, own in _table_rows(rows):
+        if len(own) == len(rows):
+            compared[domain, listener_type] = overall
+        elif in_full:
+            compared[domain, listener_type] = compare_systems(sample_of(own, systems))
+    adjusted = {
+        (*place, systems[code]): within_scale(mean * measure.factor, measure)
+        for place, comparison in compared.items()
+        for code, mean in comparison.means.items()
+    }
+    scores = []
+    for score in section.scores:
+        listener_type = ALL if score.listener_type == section.everyone else score.listener_type
+        own_row = adjusted.get((score.domain, listener_type, score.system), score.adjusted)
+        scores.append(replace(score, adjusted=own_row))
+    contrasts = {
+        place: _contrasts(place, comparison.differences, adjusted, systems, measure)
+        for place, comparison in compared.items()
+    }
+    total = contrasts.pop((ALL, ALL))
     if not in_full:
-        return replace(section, contrasts=tuple(total))
-    contrasts = []
-    for domain, own in parts(rows, "domain"):
-        whole = len(own) == len(rows)
-        found = overall if whole else differences.compare_systems(sample_of(own, systems))[0]
-        contrasts += _contrasts(domain, found, systems, measure)
+        return replace(section, scores=tuple(scores), contrasts=tuple(total))
     if not measure.is_share and total:
-        on_ranks = holm([mean.p for mean in differences.compare_ranks(sample).values()])
+        on_ranks = holm([mean.p for mean in compare_ranks(sample).values()])
         total = [replace(c, p_rank=p) for c, p in zip(total, on_ranks, strict=True)]
+    hardest, divisive = descriptions.notable_items(rows, measure)
     details = Details(
-        interactions=_interactions(rows, systems),
+        interactions=interactions(rows, measure, _FACTORS),
         confusions=tuple(confusions(rows, measure)) if measure.kind == "correct" else (),
-        distribution=descriptions.distribution(rows, measure) if not measure.is_share else {},
-        hardest=descriptions.hardest_items(rows, measure),
+        distribution={} if measure.is_share else descriptions.distribution(rows, measure),
+        hardest=hardest,
+        divisive=divisive,
         agreement=descriptions.agreement(rows),
     )
-    return replace(section, contrasts=(*contrasts, *total), details=details)
+    section = replace(section, scores=tuple(scores), details=details)
+    return _with_contrasts(section, [*chain(*contrasts.values()), *total])
+
+
+def _table_rows(rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each domain for all listeners, and each listener type over all domains."""
+    yield from ((domain, ALL, own) for domain, own in parts(rows, "domain"))
+    yield from ((ALL, listener_type, own) for listener_type, own in parts(rows, "listener_type"))
 
 
 def _contrasts(
-    domain: str, found: Differences, systems: Sequence[str], measure: Measure
+    place: tuple[str, str],
+    found: Differences,
+    adjusted: Mapping[tuple[str, str, str], float],
+    systems: Sequence[str],
+    measure: Measure,
 ) -> list[Contrast]:
-    corrected = holm([mean.p for mean in found.values()])
     span = measure.bounds[1] - measure.bounds[0] if measure.bounds else math.inf
-    return [
-        Contrast(
-            domain, systems[a], systems[b], mean.within(-span, span).scaled(measure.factor), p_holm
-        )
-        for ((a, b), mean), p_holm in zip(found.items(), corrected, strict=True)
-    ]
+    contrasts = []
+    for (a, b), p_holm in zip(found, holm([mean.p for mean in found.values()]), strict=True):
+        gap = adjusted[*place, systems[a]] - adjusted[*place, systems[b]]
+        shown = found[a, b].within(-span, span).scaled(measure.factor).at(gap)
+        contrasts.append(Contrast(place[0], systems[a], systems[b], shown, p_holm, None, place[1]))
+    return contrasts
 
 
-def _interactions(
-    rows: pd.DataFrame, systems: Sequence[str], *, gaps: bool = False
+def _with_contrasts(section: Section, contrasts: Sequence[Contrast]) -> Section:
+    types = section.distinct_types[1:]
+    return replace(
+        section,
+        contrasts=tuple(c for c in contrasts if c.listener_type == ALL),
+        type_contrasts=tuple(c for c in contrasts if c.listener_type in types),
+    )
+
+
+def interactions(
+    rows: pd.DataFrame, measure: Measure, factors: Sequence[str]
 ) -> dict[str, Interaction]:
-    tests = {}
-    for column in "domain", "listener_type":
+    """Whether the gaps between systems depend on each of these columns that varies."""
+    if measure.paired:  # Each pair is taken for one system, whose score is a gap already.
+        rows = pairs.one_way(rows, measure, systems_in(rows))
+        rows = rows.assign(system=rows["system"] + "\n" + rows["other_system"])
+    systems, tests = in_order(rows["system"].unique()), {}
+    for column in factors:
         known = rows[rows[column] != ""]
-        if (gaps or len(systems) > 1) and known[column].nunique() > 1:
-            group = pd.factorize(known[column])[0]
-            tests[column] = differences.interaction_with(
-                sample_of(known, systems), group, gaps=gaps
-            )
+        if (measure.paired or len(systems) > 1) and known[column].nunique() > 1:
+            sample, group = sample_of(known, systems), pd.factorize(known[column])[0]
+            tests[column] = interaction_with(sample, group, gaps=measure.paired)
     return tests
 
 
 def _in_pairs(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     measure, systems = section.measure, systems_in(rows)
-    oriented = pairs.one_way(rows, measure, systems)
-    section = replace(
-        section,
-        scores=tuple(cell_scores(pairs.both_ways(rows, measure), measure)),
-        pairs=tuple(cell_scores(oriented, measure, pairs=True)),
-    )
-    of_everyone = [pair for pair in section.pairs if pair.listener_type == section.everyone]
+    both, oriented = pairs.both_ways(rows, measure), pairs.one_way(rows, measure, systems)
+    of_pairs = tuple(cell_scores(oriented, measure, pairs=True))
+    scores = pairs.standings(cell_scores(both, measure), of_pairs, measure)
+    section = replace(section, scores=tuple(scores), pairs=of_pairs)
+    table_rows = defaultdict(list)
+    for pair in of_pairs:
+        listener_type = ALL if pair.listener_type == section.everyone else pair.listener_type
+        if ALL in (pair.domain, listener_type):
+            table_rows[pair.domain, listener_type].append(pair)
     contrasts = [
-        contrast
-        for domain in dict.fromkeys(pair.domain for pair in of_everyone)
-        for contrast in pairs.pair_contrasts(
-            [p for p in of_everyone if p.domain == domain], measure
-        )
+        replace(contrast, listener_type=listener_type)
+        for (_, listener_type), own in table_rows.items()
+        for contrast in pairs.pair_contrasts(own, measure)
     ]
-    section = replace(section, contrasts=tuple(contrasts))
-    if not in_full:
-        return section
-    details = Details(
-        interactions=_pair_interactions(oriented),
-        worths=pairs.bradley_terry(rows, systems) if measure.kind == "category" else {},
-        agreement=descriptions.agreement(oriented),
-    )
-    return replace(section, details=details)
-
-
-def _pair_interactions(oriented: pd.DataFrame) -> dict[str, Interaction]:
-    as_systems = oriented.assign(system=oriented["system"] + "\n" + oriented["other_system"])
-    return _interactions(as_systems, list(as_systems["system"].unique()), gaps=True)
+    if in_full:
+        details = Details(
+            interactions=interactions(rows, measure, _FACTORS),
+            worths=pairs.bradley_terry(rows, systems) if measure.kind == "category" else {},
+            divisive=descriptions.notable_items(both, measure)[1] if measure.is_contest else (),
+            agreement=descriptions.agreement(oriented),
+        )
+        section = replace(section, details=details)
+    return _with_contrasts(section, contrasts)

@@ -1,4 +1,3 @@
-import gc
 import json
 import shutil
 import sys
@@ -76,7 +75,6 @@ def command(
     """Tables, contrasts and a report, allowing for listeners and items."""
     from harness import score
 
-    gc.freeze()  # statsmodels collects at each correction, and need not walk the imports again
     names = assignments(name, "--name", "SYSTEM=NAME")
     scored = score(
         paths,

@@ -82,3 +82,5 @@ class StudyFacts:
     """The researcher's own remarks, shown with the findings."""
     order: tuple[str, ...] = ()
     """Systems and domains in the order for tables. Any others follow, alphabetically."""
+    other_methods: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The same as `methods`, for each other version."""

@@ -1,8 +1,14 @@
 """A study's design in words: for `check`, and for a paper's methods paragraph."""
 
+from collections.abc import Mapping
+
+from harness.core.prose import listed
 from harness.design.schedule import Scheduler
 from harness.study.model import ListeningTest, Study
 from harness.study.schema import Condition
+from harness.study.systems import display_names
+from harness.systems.base import System
+from harness.systems.folder import FolderSystem
 from harness.systems.method import MethodSystem
 from synth.voice.library import voice_credit
 
@@ -14,10 +20,12 @@ _MEASURES = {
 
 def methods_sentences(scheduler: Scheduler) -> list[str]:
     study = scheduler.study
-    systems = "; ".join(f"{name}, {system.describe()}" for name, system in study.systems.items())
-    sentences = [f"The systems were: {systems}.", *map(_test_sentence, study.tests)]
+    names = display_names(study.file)
+    systems = [names.get(name, name) + _origin(system) for name, system in study.systems.items()]
+    sentences = [f"The {'systems were' if systems[1:] else 'system was'} {listed(systems)}."]
+    sentences += (_test_sentences(test, names) for test in study.tests)
     sentences += [
-        f"In condition '{name}' the audio was {_condition(condition)}."
+        f"In the condition “{name}”, the audio was {_condition(condition)}."
         for name, condition in study.file.conditions.items()
     ]
     if scheduler.blocks.parts > 1:
@@ -46,13 +54,36 @@ def voice_credits(study: Study) -> list[str]:
     return [credit for voice in sorted(voices) if (credit := voice_credit(voice))]
 
 
-def _test_sentence(test: ListeningTest) -> str:
-    protocol = test.protocol
-    design = "with every system heard on every item"
+def _origin(system: System) -> str:
+    """Folders and commands say nothing to a paper's reader, and may hold private paths."""
+    if isinstance(system, MethodSystem):
+        return f" ({system.describe().replace(' (', '; ', 1).removesuffix(')')})"
+    if isinstance(system, FolderSystem) and system.resynthesis:
+        return f" (recordings passed through {system.resynthesis.method})"
+    return ""
+
+
+def _test_sentences(test: ListeningTest, names: Mapping[str, str]) -> str:
+    protocol, measure, scale = test.protocol, test.measure, ""
+    if measure.scale and not measure.is_share:
+        low, high = (
+            f"{end:g}" + f" (“{label}”)" * (label not in ("", f"{end:g}"))
+            for end, label in zip(measure.scale, measure.labels, strict=True)
+        )
+        scale = f", on a scale from {low} to {high}"
+    sentences = [f"In the test “{test.id}”, listeners {protocol.TASK}{scale}."]
+    if protocol.question:
+        sentences.append(f"The question was “{protocol.question}”.")
+    if reference := protocol.reference_system():
+        sentences.append(f"The reference was {names.get(reference, reference)}.")
+    if anchors := [f"{hz / 1000:g} kHz ({name})" for name, hz in protocol.low_passes().items()]:
+        sentences.append(f"As an anchor, it was also low-passed at {listed(anchors)}.")
+    domains = f" in {len(test.domains)} domains" * (len(test.domains) > 1)
+    design = "each heard from every system"
     if protocol.design == "rotate" and len(test.treatments) > 1:
-        design = "rotated in a Latin square so that no listener was scored twice on an item"
+        design = "rotated in a Latin square so that each listener was scored once on an item"
     plays = f"; a clip could be played {_times(protocol.plays)}" if protocol.plays else ""
-    return f"Test '{test.id}' ({protocol.protocol}) had {len(test.items)} items, {design}{plays}."
+    return " ".join([*sentences, f"There were {len(test.items)} items{domains}, {design}{plays}."])
 
 
 def _times(count: int) -> str:
@@ -62,6 +93,6 @@ def _times(count: int) -> str:
 def _condition(condition: Condition) -> str:
     changes = ["limited to the telephone band (300 to 3400 Hz)"] if condition.band else []
     if condition.snr_db is not None:
-        noise = condition.noise or "speech-shaped noise (ITU-T P.50)"
+        noise = "recorded noise" if condition.noise else "speech-shaped noise (ITU-T P.50)"
         changes.append(f"mixed with {noise} at an SNR of {condition.snr_db:g} dB")
     return " and ".join(changes) or "clean"

@@ -6,10 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher, get_close_matches
+from typing import get_args
 
 import jiwer
 
 from harness.core.languages import is_spanish
+from synth.text.expansion.numbers import Form as Agreement
+from synth.text.expansion.numbers import cardinal, digits
 
 # Spanish spelling to one letter per phoneme, with seseo and yeísmo, applied in order.
 # Written accents go too: listeners leave them out, and that is no fault of hearing.
@@ -22,6 +25,10 @@ _SPANISH_SOUNDS = [
         "y(?![aeiou])": "i", "ll|^hi(?=[aeo])": "y", "^r|rr|(?<=[lns])r": "R", "h": "",
     }.items()
 ]  # fmt: skip
+
+_NUMBER = re.compile(
+    r"(?<!\w)([1-9]\d{0,2}(?:[.\u00a0\u202f]\d{3}){1,4}|\d{1,15})(?:,(\d{1,6}))?(?!\w)( ?%)?"
+)
 
 Words = tuple[str, ...]
 
@@ -41,12 +48,15 @@ class Comparison:
 def compare_transcript(
     reference: str, typed: str, *, language: str = "", accept: Iterable[str] = ()
 ) -> Comparison:
-    """Count errors, forgiving case, punctuation, accepted spellings and Spanish homophones.
+    """Count errors, forgiving case, punctuation, accepted spellings, and Spanish homophones
+    and digits.
 
     An entry of `accept` is `word=spelling`, or a spelling of the word most like it, or the whole
     sentence spelt another way.
     """
     spanish = is_spanish(language)
+    if spanish:
+        reference, typed = _spelt_out(reference, typed), _spelt_out(typed, reference)
     spoken, heard = _words(reference, spanish), _words(typed, spanish)
     for entry in accept:
         for proper, variant in _variants(spoken, entry, spanish):
@@ -59,6 +69,20 @@ def compare_transcript(
         phones=len(phones) if spanish else None,
         phone_edits=_edits(phones, "".join(heard)) if spanish else None,
     )
+
+
+def _spelt_out(text: str, other: str) -> str:
+    """A Spanish text with its numbers in words, each in the gender that the other text has."""
+
+    def in_words(number: re.Match[str]) -> str:
+        whole, heard = int(re.sub(r"\D", "", number[1])), set(_words(other, spanish=True))
+        forms = [cardinal(whole, form) for form in get_args(Agreement)]
+        best = min(forms, key=lambda form: len(set(_words(form, spanish=True)) - heard))
+        if decimals := number[2]:
+            best += " coma " + (digits(decimals) if decimals[0] == "0" else cardinal(int(decimals)))
+        return f"{best} por ciento" if number[3] else best
+
+    return _NUMBER.sub(in_words, text)
 
 
 def _words(text: str, spanish: bool) -> Words:
@@ -78,6 +102,8 @@ def _spanish_sounds(word: str) -> str:
 def _variants(spoken: Words, entry: str, spanish: bool) -> Iterator[tuple[Words, Words]]:
     """The stretches of the sentence that an entry spells otherwise, each with that spelling."""
     proper, stated, spelling = entry.rpartition("=")
+    if spanish:
+        proper, spelling = _spelt_out(proper, ""), _spelt_out(spelling, "")
     variant = _words(spelling, spanish)
     if stated:
         yield _words(proper, spanish), variant

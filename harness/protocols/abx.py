@@ -12,6 +12,7 @@ from harness.protocols.pairs import Paired, a_and_b
 
 class Abx(Paired):
     MEASURE = replace(PERCENT_RIGHT, name="percent told apart", paired=True)
+    TASK = "said whether X was A or B (an ABX test)"
     QUESTION = {"es": "¿X es A o es B?", "en": "Is X the same as A or as B?"}
     INSTRUCTIONS = {
         "es": "Oirá A, B y X. X es igual a uno de los otros dos: diga a cuál. "

@@ -79,6 +79,8 @@ class Protocol(Section):
     """What its scores are. If its form has a scale, that takes the place of the one given here."""
     QUESTION: ClassVar[Words]
     INSTRUCTIONS: ClassVar[Words]
+    TASK: ClassVar[str] = "judged each clip"
+    """What listeners did, for the methods paragraph."""
     BUILT_IN: ClassVar[str] = "sentences.tsv"
     INTELLIGIBILITY: ClassVar[bool] = False
     """Whether hearing an item gives it away, so that nobody may hear one twice."""

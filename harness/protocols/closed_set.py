@@ -70,6 +70,7 @@ class Rhyme(ClosedSet):
     """The words of a set differ in one phone."""
 
     MEASURE = replace(PERCENT_RIGHT, contrast="phoneme")
+    TASK = "chose the word they heard among words that differ in one sound (a rhyme test)"
     BUILT_IN = "rhyme.tsv"
     INSTRUCTIONS = {
         "es": "Oirá una palabra y verá varias que suenan parecido. Elija la que ha oído. "
@@ -83,6 +84,7 @@ class Stress(ClosedSet):
     """The words of a set differ in the stressed syllable alone."""
 
     MEASURE = replace(PERCENT_RIGHT, contrast="stress position")
+    TASK = "chose the word they heard among words that differ only in stress"
     BUILT_IN = "stress.tsv"
     INSTRUCTIONS = {
         "es": "Oirá una palabra y verá varias que solo se distinguen por el acento. "

@@ -21,6 +21,7 @@ class Cmos(Paired):
 
     MEASURE = Measure("comparative score", "rating", (-3, 3), paired=True)
     ANSWER_S = 3.0
+    TASK = "compared two systems (comparison category rating, ITU-T P.800)"
     QUESTION = {"es": "Comparada con A, la versión B es…", "en": "Compared with A, B is…"}
     INSTRUCTIONS = {
         "es": "Oirá dos versiones, A y B. Diga cuánto mejor o peor es la segunda que la primera.",

@@ -17,6 +17,7 @@ class Mos(Protocol):
     scale: Scale | None = None
 
     MEASURE = Measure("mean opinion score", "rating", (1, 5))
+    TASK = "rated each clip (absolute category rating, ITU-T P.800)"
     QUESTION = {"es": "¿Cómo es la calidad de lo que ha oído?", "en": "How good does it sound?"}
     INSTRUCTIONS = {
         "es": "Escuche cada audio hasta el final y valórelo. Nos interesa su impresión: "

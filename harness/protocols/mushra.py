@@ -26,6 +26,7 @@ class Mushra(Protocol):
     MEASURE = Measure("mean MUSHRA score", "rating", (0, 100), anchored=True)
     SWITCHING = True
     ANSWER_S = 15.0
+    TASK = "rated all systems side by side, with a hidden reference (MUSHRA, ITU-R BS.1534)"
     QUESTION = {
         "es": "Valore cada versión frente a la referencia",
         "en": "Rate each version against the reference",

@@ -17,6 +17,7 @@ class Similarity(Mos):
     reference: Name
 
     MEASURE = Measure("mean similarity", "rating", (0, 4))
+    TASK = "rated the likeness of each clip to a reference"
     QUESTION = {
         "es": "¿Cuánto se parece la muestra a la referencia?",
         "en": "How like the reference is the sample?",

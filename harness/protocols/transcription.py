@@ -23,6 +23,7 @@ class Transcription(Protocol):
     MEASURE = Measure("percent of words right", "count", (0, 1), unit="%")
     INTELLIGIBILITY = True
     ANSWER_S = 12.0
+    TASK = "typed each sentence they heard"
     QUESTION = {"es": "Escriba lo que ha oído", "en": "Type what you heard"}
     INSTRUCTIONS = {
         "es": "Oirá frases que pueden no tener sentido. Escriba todas las palabras que entienda. "

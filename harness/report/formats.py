@@ -1,4 +1,4 @@
-"""Tables as Markdown, LaTeX, CSV and XLSX. In each, a user's text stays text."""
+"""Tables as Markdown, CSV and XLSX. In each, a user's text stays text."""
 
 import io
 import re
@@ -15,25 +15,16 @@ from harness.report.table import Cell, Table
 from harness.sheets import csv_text
 
 _MARKDOWN = {c: f"\\{c}" for c in "\\`*_|~$[]#"} | {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-_LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
-_LATEX_ROWS = 40
-"""A float cannot break across pages, so a longer table is continued in another."""
 
 
 def markdown(table: Table) -> str:
-    def row(texts: Iterable[object]) -> str:
-        return f"| {' | '.join(markdown_text(str(text)) for text in texts)} |"
+    def row(cells: Iterable[Cell]) -> str:
+        texts = (f"{'**' * c.bold}{markdown_text(str(c))}{'**' * c.bold}" for c in cells)
+        return f"| {' | '.join(texts)} |"
 
     rule = "|" + " --- |" * table.stubs + " ---: |" * (len(table.columns) - table.stubs)
-    grid = "\n".join([row(table.columns), rule, *map(row, table.rows)])
-    notes = [markdown_text(" ".join(table.notes))] if table.notes else []
+    grid = "\n".join([row(map(Cell, table.columns)), rule, *map(row, table.rows)])
+    notes = [markdown_text(note)] if (note := table.note()) else []
     return "\n\n".join([f"### {markdown_text(table.title)}", grid, *notes]) + "\n"
 
 
@@ -43,50 +34,12 @@ def markdown_text(text: str) -> str:
     return " ".join(text.split()).translate(str.maketrans(marks))
 
 
-def latex(table: Table) -> str:
-    """Floats that need the package booktabs."""
-    columns = "l" * table.stubs + "r" * (len(table.columns) - table.stubs)
-    lines = []
-    for start in range(0, len(table.rows), _LATEX_ROWS):
-        caption = (
-            f"{table.title}, continued." if start else " ".join([f"{table.title}.", *table.notes])
-        )
-        lines += [
-            r"\begin{table}",
-            r"\centering\small",
-            rf"\caption{{{_latex_text(caption)}}}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\toprule",
-            _latex_row(map(Cell, table.columns), len(table.columns)),
-            r"\midrule",
-            *(_latex_row(row, table.stubs) for row in table.rows[start : start + _LATEX_ROWS]),
-            r"\bottomrule",
-            r"\end{tabular}",
-            "\\end{table}\n",
-        ]
-    return "\n".join(lines)
-
-
-def _latex_row(cells: Iterable[Cell], stubs: int) -> str:
-    texts = []
-    for n, cell in enumerate(cells):
-        text, *small = (_latex_text(part) for part in cell)
-        text += rf" {{\scriptsize {' '.join(small).strip()}}}" if any(small) else ""
-        texts.append(text if n < stubs else re.sub(r"-(?=\d)", "$-$", text))
-    # After a line's end or a rule, `[` and `*` would be read as its options.
-    return ("{}" if texts[0].startswith(("[", "*")) else "") + " & ".join(texts) + r" \\"
-
-
-def _latex_text(text: str) -> str:
-    return " ".join(text.split()).translate(str.maketrans(_LATEX))
-
-
 def stacked(tables: Iterable[Table]) -> list[list[str]]:
     """The tables one below another, as a spreadsheet shows them."""
     rows: list[list[str]] = []
     for table in tables:
         rows += [[table.title], list(table.columns), *([*map(str, row)] for row in table.rows)]
-        rows += [*([note] for note in table.notes), []]
+        rows += [[note], []] if (note := table.note()) else [[]]
     return rows
 
 

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from harness.analysis.answers import Clips
 from harness.analysis.results import Results
-from harness.report import findings, methods, phrases, tables
+from harness.report import exclusions, findings, methods, phrases, tables
 from harness.report.figures import Plot, plots
+from harness.report.players import Players
+from harness.report.summary import summary_table
 from harness.report.tables import Tables
 
 
-def html_report(results: Results, drawn: Sequence[Sequence[Plot]] | None = None) -> str:
+def html_report(
+    results: Results, drawn: Sequence[Sequence[Plot]] | None = None, clips: Clips | None = None
+) -> str:
     """The whole report. `drawn` gives each section's plots, if they have been made already."""
     if drawn is None:
         drawn = [plots(results, section, ["svg"]) for section in results.sections]
@@ -28,6 +33,9 @@ def html_report(results: Results, drawn: Sequence[Sequence[Plot]] | None = None)
         results=results,
         drawn=drawn,
         tables_of=lambda section: Tables(results, section),
+        summary=summary_table(results),
+        players=Players(clips or {}, len(results.sections)),
+        exclusions=exclusions,
         methods=methods,
         phrases=phrases,
         tables=tables,

@@ -6,9 +6,14 @@ from typing import Any
 
 from harness.analysis.concordance import concordance
 from harness.analysis.inference.means import Mean
-from harness.analysis.results import Results, Score, Section
+from harness.analysis.results import Contrast, Results, Score, Section
+from harness.core.tidy import ALL
+from harness.report.findings import findings
+from harness.report.phrases import NOT_PEOPLE, audience
 
 FORMAT = 1
+NOT_LISTS = ("format", "overall", "unscreened", "warnings")
+"""The keys of the JSON that are not lists of records."""
 
 Record = dict[str, Any]
 
@@ -22,23 +27,32 @@ def as_json(results: Results) -> Record:
     """Everything, in values that JSON can hold. What cannot be estimated is None."""
     return {
         "format": FORMAT,
-        **record_lists(results),
+        **_record_lists(results),
         "overall": _main_lists(results.overall),
         "unscreened": _main_lists(results.unscreened),
         "warnings": list(results.warnings),
     }
 
 
-def record_lists(results: Results) -> dict[str, list[Record]]:
-    sections, findings = results.sections, results.screening or ()
+def _record_lists(results: Results) -> dict[str, list[Record]]:
+    sections = results.sections
     lists = _main_lists(sections)
+    lists["findings"] = [_placed(s, found) for s in sections for found in _findings(results, s)]
     for name, excluded in ("excluded", True), ("flagged", False):
         reasons: dict[str, list[str]] = {}
-        for finding in findings:
-            if finding.excluded == excluded:
-                reasons.setdefault(finding.listener, []).append(finding.reason)
+        for verdict in results.screening or ():
+            if verdict.excluded == excluded:
+                reasons.setdefault(verdict.listener, []).append(verdict.reason)
         lists[name] = [{"listener": who, "reason": "; ".join(why)} for who, why in reasons.items()]
-    for records in _pairs, _worths, _groups, _interactions, _confusions, _tests:
+    for records in (
+        _listener_type_contrasts,
+        _pairs,
+        _worths,
+        _groups,
+        _interactions,
+        _confusions,
+        _tests,
+    ):
         lists[records.__name__[1:]] = [_placed(s, r) for s in sections for r in records(s)]
     compared = ((section, concordance(section, sections)) for section in sections)
     lists["concordance"] = [_placed(section, asdict(found)) for section, found in compared if found]
@@ -48,7 +62,9 @@ def record_lists(results: Results) -> dict[str, list[Record]]:
 def _main_lists(sections: Iterable[Section]) -> dict[str, list[Record]]:
     return {
         "scores": [_placed(s, _score(score)) for s in sections for score in s.scores],
-        "contrasts": [_placed(s, contrast) for s in sections for contrast in _contrasts(s)],
+        "contrasts": [
+            _placed(s, contrast) for s in sections for contrast in _contrasts(s.contrasts)
+        ],
     }
 
 
@@ -60,6 +76,8 @@ def _placed(section: Section, record: Record) -> Record:
     for name, value in section.labels.items():
         ours = name in placed and name not in ("domain", "listener_type")
         placed[f"by_{name}" if ours else name] = value
+    if record.get("factor") == "condition":  # That one test is over all conditions.
+        placed["condition"] = ALL
     return placed
 
 
@@ -77,24 +95,43 @@ def _score(score: Score) -> Record:
         "listeners": score.counts.listeners,
         "items": score.counts.items,
         "mean": score.mean.value,
+        "adjusted_mean": score.adjusted,
         **_interval(score.mean),
         **score.extras,
     }
 
 
-def _contrasts(section: Section) -> Iterator[Record]:
-    for contrast in section.contrasts:
+def _contrasts(contrasts: Iterable[Contrast]) -> Iterator[Record]:
+    for contrast in contrasts:
         mean = contrast.difference
         yield {
             "domain": contrast.domain,
+            **({} if contrast.listener_type == ALL else {"listener_type": contrast.listener_type}),
             "a": contrast.a,
             "b": contrast.b,
             "difference": mean.value,
             "se": mean.se,
             "p": mean.p,
             "p_holm": contrast.p_holm,
+            "p_corrected": contrast.p_corrected,
             "p_holm_ranks": contrast.p_rank,
             **_interval(mean),
+        }
+
+
+def _listener_type_contrasts(section: Section) -> Iterator[Record]:
+    return _contrasts(section.type_contrasts)
+
+
+def _findings(results: Results, section: Section) -> Iterator[Record]:
+    mark = f" ({audience(section)})" if section.source in NOT_PEOPLE else ""
+    for finding in findings(results, section):
+        yield {
+            "domain": finding.contrast.domain,
+            "listener_type": finding.contrast.listener_type,
+            "better": finding.better,
+            "worse": finding.worse,
+            "text": f"{finding.text.removesuffix('.')}{mark}.",
         }
 
 

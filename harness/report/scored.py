@@ -1,12 +1,14 @@
 """Results as a notebook holds them."""
 
 import html
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from harness.analysis.answers import Clips
 from harness.analysis.results import Results
 from harness.report.records import as_json
 from harness.report.terminal import terminal_text
@@ -15,8 +17,10 @@ from harness.report.terminal import terminal_text
 class Scored:
     """The results of `score`. It prints as tables, and a notebook shows it as the report."""
 
-    def __init__(self, results: Results, folder: Path | None = None) -> None:
-        self.results = results
+    def __init__(
+        self, results: Results, folder: Path | None = None, clips: Callable[[], Clips] = dict
+    ) -> None:
+        self.results, self._clips = results, clips
         self.folder = folder
         """Where a study keeps its results. None for a file or a data frame."""
 
@@ -27,6 +31,10 @@ class Scored:
     @property
     def contrasts(self) -> pd.DataFrame:
         return pd.DataFrame(self["contrasts"])
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        return pd.DataFrame(self["findings"])
 
     @property
     def excluded(self) -> pd.DataFrame:
@@ -43,7 +51,7 @@ class Scored:
         """Write what `escucha score --out` writes."""
         from harness.report.folder import write_results
 
-        write_results(self.results, Path(folder))
+        write_results(self.results, Path(folder), self._clips())
 
     def text(self, width: int = 80) -> str:
         """What `escucha score` prints."""
@@ -56,5 +64,5 @@ class Scored:
         from harness.report.page import html_report
 
         # In a frame of its own, the report's style leaves the notebook's alone.
-        page = html.escape(html_report(self.results))
+        page = html.escape(html_report(self.results, clips=self._clips()))
         return f'<iframe srcdoc="{page}" title="Report" width="100%" height="640"></iframe>'

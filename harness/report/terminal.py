@@ -8,8 +8,8 @@ from itertools import zip_longest
 from rich.cells import cell_len, chop_cells
 
 from harness.analysis.results import Results, Section
-from harness.report import findings, tables
-from harness.report.table import Cell, Table
+from harness.report import exclusions, findings, tables
+from harness.report.table import Table
 from harness.report.tables import Tables
 
 _GAP = "  "
@@ -18,19 +18,23 @@ _WIDEST_NAME = 26
 
 Lines = list[str]
 """A cell, as the lines that it takes."""
+_Layout = Callable[[Sequence[str]], Lines]
+"""Lays out the parts of a cell."""
 
 
 def terminal_text(results: Results, width: int = 80) -> str:
     blocks = [wrapped(results.facts.title, width)] if results.facts.title else []
     for section in results.sections:
         blocks += [table_text(table, width) for table in _chosen(results, section)]
-        blocks.append(wrapped(findings.findings(results, section), width))
+        blocks.append(wrapped(" ".join(findings.summary(results, section)), width))
     for section in results.overall:
         total = tables.overall_tables(Tables(results, section), only_totals=True)
         blocks += [table_text(table, width) for table in total[:1]]
-        blocks.append(wrapped(findings.findings(results, section), width))
+        blocks.append(wrapped(" ".join(findings.summary(results, section)), width))
     if screening := tables.screening_table(results):
-        summary = f"{findings.screening_summary(results)} {findings.changed_by_screening(results)}"
+        summary = (
+            f"{exclusions.screening_summary(results)} {exclusions.changed_by_screening(results)}"
+        )
         lines = [f"{who} {outcome}: {why}" for who, outcome, why in screening.rows[:_MOST_ROWS]]
         lines += ["The report lists the rest."] * (len(screening.rows) > _MOST_ROWS)
         blocks.append(
@@ -43,17 +47,21 @@ def terminal_text(results: Results, width: int = 80) -> str:
 
 def table_text(table: Table, width: int = 80) -> str:
     """A table with each cell on one line if that fits, else on two, else in several parts."""
-    layouts: list[Callable[[Cell], Lines]] = [
-        lambda cell: [_GAP.join(cell).rstrip()],
-        lambda cell: list(filter(None, [f"{cell.text} {cell.interval}".rstrip(), cell.tally])),
+    layouts: list[_Layout] = [
+        lambda parts: [_GAP.join(filter(None, parts)).rstrip()],
+        lambda parts: list(filter(None, (_spaced(parts[:2]), _spaced(parts[2:])))),
     ]
     for layout in layouts:
         columns = [_column(table, n, layout) for n in range(len(table.columns))]
         if len(parts := list(_parts(columns, table.stubs, width))) == 1:
             break
     body = "\n\n".join(_ruled(part, table) for part in parts)
-    notes = [wrapped(" ".join(table.notes), width)] if table.notes else []
+    notes = [wrapped(note, width)] if (note := table.note()) else []
     return "\n".join([wrapped(table.title, width), body, *notes])
+
+
+def _spaced(parts: Sequence[str]) -> str:
+    return " ".join(filter(None, parts)).rstrip()
 
 
 def _chosen(results: Results, section: Section) -> Iterator[Table]:
@@ -71,7 +79,7 @@ def _chosen(results: Results, section: Section) -> Iterator[Table]:
         yield short[0]
 
 
-def _column(table: Table, n: int, layout: Callable[[Cell], Lines]) -> list[Lines]:
+def _column(table: Table, n: int, layout: _Layout) -> list[Lines]:
     """The header and the cells of a column, all of one width."""
     cells = [row[n] for row in table.rows]
     if n < table.stubs:
@@ -85,11 +93,10 @@ def _column(table: Table, n: int, layout: Callable[[Cell], Lines]) -> list[Lines
             for text in texts
         ]
     else:
-        text, interval, tally = (max(map(cell_len, part)) for part in zip(*cells, strict=True))
-        body = [
-            layout(Cell(c.text.rjust(text), c.interval.ljust(interval), c.tally.rjust(tally)))
-            for c in cells
-        ]
+        sizes = [max(map(cell_len, part)) for part in zip(*(c.parts for c in cells), strict=True)]
+        pads = str.rjust, str.ljust, str.ljust, str.rjust
+        padded = (zip(pads, cell.parts, sizes, strict=True) for cell in cells)
+        body = [layout([pad(part, size) for pad, part, size in own]) for own in padded]
     widest = max(cell_len(line) for lines in body for line in lines)
     header = _folded(_plain(table.columns[n]).replace("s/l", "s/ l"), max(widest, 10))
     widest = max(widest, *map(cell_len, header))

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from harness.analysis.answers import GUESSED, Answers, measure_column
+from harness.analysis.answers import GUESSED, Answers, Clips, measure_column
 from harness.analysis.readers.measures import with_measure_columns
 from harness.analysis.readers.source import FILE, INGREDIENTS
 from harness.core.tidy import COLUMNS, MEASURE, MEASURE_COLUMNS, StudyFacts
 from harness.core.trial import Trial
 from harness.protocols import marks
+from harness.sessions.clips import stored_clips
 from harness.sheets import csv_text
 from harness.sheets.items import read_items
 from harness.store import tables
@@ -24,7 +25,7 @@ from harness.store.database import NoAnswersError, Store, open_store
 from harness.store.trials import read_trial
 from harness.study.loading import read_study_file
 from harness.study.schema import StudyFile
-from harness.study.systems import variants
+from harness.study.systems import display_names
 from synth.errors import EscuchaError
 
 ANSWERED_TRIALS = (
@@ -49,8 +50,14 @@ def study_answers(
     document, file = read_study_file(study_path)
     with open_store(document.path, database, rehearsal=rehearsal) as store:
         answers = stored_answers(store, file, document.path.parent)
+
+    def clips() -> Clips:
+        with store:  # It connects again when it is used.
+            return stored_clips(store, document.path.parent)
+
     # A rehearsal's results must never replace those of people.
-    return replace(answers, folder=document.path.parent / "results" / ("rehearsal" * rehearsal))
+    folder = document.path.parent / "results" / ("rehearsal" * rehearsal)
+    return replace(answers, folder=folder, clips=clips)
 
 
 def stored_answers(store: Store, file: StudyFile, folder: Path) -> Answers:
@@ -61,11 +68,11 @@ def stored_answers(store: Store, file: StudyFile, folder: Path) -> Answers:
 
 
 def study_facts(store: Store, file: StudyFile, version: int) -> StudyFacts:
-    stored = sa.select(tables.versions.c.about).filter_by(number=version)
     with store.reading() as connection:
-        about = connection.execute(stored).scalar_one()
-    names = {name: str(keys["name"]) for _, name, keys in variants(file.systems) if "name" in keys}
-    return StudyFacts(file.title, names, tuple(about["methods"]), file.notes, tuple(about["order"]))
+        abouts = {row.number: row.about for row in connection.execute(sa.select(tables.versions))}
+    methods = {str(number): tuple(about["methods"]) for number, about in abouts.items()}
+    latest, order = methods.pop(str(version)), tuple(abouts[version]["order"])
+    return StudyFacts(file.title, display_names(file), latest, file.notes, order, methods)
 
 
 def table_csv(table: pd.DataFrame) -> str:
@@ -156,6 +163,7 @@ def _about(listener: sa.Row[Any]) -> dict[str, Any]:
 def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
     choice, options = trial.question.form.place(answer.response)
     page_ms = answer.client.get("page_ms")
+    waited_s = answer.answered_at - answer.offered_at  # Negative if the clock was set back.
     shared = {
         "test": trial.test,
         "protocol": trial.protocol,
@@ -169,7 +177,7 @@ def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
         "choice": choice,
         "trial": answer.position,
         "audio_seconds": round(trial.seconds, 3),
-        "response_seconds": round(answer.answered_at - answer.offered_at, 3),
+        "response_seconds": round(waited_s, 3) if waited_s >= 0 else None,
         "page_seconds": page_ms and round(page_ms / 1000, 3),
         "plays": answer.client.get("plays"),
         "answered_at": datetime.fromtimestamp(answer.answered_at, UTC).isoformat(

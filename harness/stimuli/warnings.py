@@ -1,12 +1,12 @@
 """What in a study's audio would spoil a test."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
+from harness.core.prose import some
 from harness.stimuli.properties import AudioProperties
 from harness.stimuli.specs import StimulusSpec
-from harness.study.listening_tests import some
 from harness.study.model import ListeningTest, Study
 
 _NOTICEABLE_SILENCE_S = 0.15
@@ -28,6 +28,8 @@ def audio_warnings(
         if spec.speaker and spec.source and spec.source.key in properties:
             tests[spec.slot.test][spec.speaker][spec.slot.item] = properties[spec.source.key]
     warnings = list(study.warnings)
+    if study.file.audio.rate is None:
+        warnings += _lowered_rate(tests.values())
     for test in study.tests:
         systems = tests[test.id]
         warnings += _spoilt_files(systems)
@@ -37,6 +39,18 @@ def audio_warnings(
         if test.protocol.SWITCHING:
             warnings += _switching_faults(test, systems, rate)
     return list(dict.fromkeys(warnings))
+
+
+def _lowered_rate(tests: Iterable[BySystem]) -> Iterator[str]:
+    """All stimuli take the lowest rate of any system, in any test."""
+    rates = {(own.rate, name) for test in tests for name in test for own in test[name].values()}
+    if rates and min(rates)[0] < _NOTICEABLE_BANDWIDTH_RATIO * max(rates)[0]:
+        (low, narrow), (high, wide) = min(rates), max(rates)
+        yield (
+            f"System '{narrow}' has audio at {low} Hz, so every stimulus is brought down to that "
+            f"rate, and '{wide}' ({high} Hz) loses all above {low / 2000:g} kHz. State "
+            f"`audio: {{rate: {high}}}` to keep it, or `audio: {{rate: {low}}}` to accept that."
+        )
 
 
 def _spoilt_files(systems: BySystem) -> Iterator[str]:

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from harness.core.form import InvalidResponseError
 from harness.core.items import Item
 from harness.core.languages import is_spanish
+from harness.core.prose import some
 from harness.protocols import PROTOCOLS
 from harness.protocols.base import Check, Protocol
 from harness.protocols.checks import recorded_task
@@ -169,12 +170,6 @@ def _check_fault(test: ListeningTest, check: Check) -> str | None:
     except InvalidResponseError as error:
         return str(error)
     return None
-
-
-def some(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(f"'{name}'" for name in names[:most]) + more
 
 
 def _first_per_domain(items: list[Item], wanted: int | None) -> list[Item]:

@@ -10,6 +10,7 @@ from harness.study.listening_tests import Catalogue
 from harness.study.model import Study
 from harness.study.schema import STUDY_FORMAT, StudyFile
 from harness.study.systems import MOST_SYSTEMS, read_system, variants
+from harness.study.warnings import design_warnings
 from harness.systems.base import System
 from synth.errors import EscuchaError
 from synth.files import read_text
@@ -50,7 +51,8 @@ def load_study(path: str | PathLike[str]) -> Study:
         families[family].append(name)
     catalogue = Catalogue(document, file, systems, families)
     tests = tuple(catalogue.read_test(index) for index in range(len(file.tests)))
-    return Study(document.path, file, systems, tests, tuple(catalogue.warnings))
+    warnings = (*catalogue.warnings, *design_warnings(file, systems, tests))
+    return Study(document.path, file, systems, tests, warnings)
 
 
 def _check_names(document: Document, file: StudyFile) -> None:

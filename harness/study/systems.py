@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 
 from harness.core.schema import Name, Section, mistake
 from harness.study.document import Document, Place
+from harness.study.schema import StudyFile
 from harness.systems.base import System
 from harness.systems.command import PLACEHOLDERS, CommandSystem
 from harness.systems.folder import FolderSystem, Resynthesis, resynthesising_methods
@@ -160,3 +161,8 @@ class _Reader:
     def _validated(self, model: Any) -> Any:
         own = {key: value for key, value in self.keys.items() if key in model.model_fields}
         return self.document.validate(model, own, self.place)
+
+
+def display_names(file: StudyFile) -> dict[str, str]:
+    """The names for reports, of the systems that have one."""
+    return {name: str(keys["name"]) for _, name, keys in variants(file.systems) if "name" in keys}

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 from scipy.special import fdtrc, stdtr, stdtrit
 from scipy.stats import rankdata
-from statsmodels.stats.multitest import multipletests
 
 from harness.analysis.inference.means import ALPHA, Mean
 from harness.analysis.inference.model import Fit, fit_model
@@ -37,21 +37,30 @@ class Interaction:
     df1: int | None = None
     df2: float | None = None
     p: float | None = None
+    p_corrected: float | None = None
+    """For all that is tested beside it. See `analysis.multiplicity`."""
     reason: str = ""
 
 
-def compare_systems(sample: Sample, *, main: bool = False) -> tuple[Differences, Fit | None]:
-    """Every difference between two systems, with the model that gave them."""
+class Comparison(NamedTuple):
+    differences: Differences
+    means: dict[int, float]
+    """The adjusted means, by the systems' codes. Each difference is that of two of them."""
+    fit: Fit | None
+
+
+def compare_systems(sample: Sample, *, main: bool = False) -> Comparison:
     systems, cell = np.unique(sample.system, return_inverse=True)
-    fit = fit_model(sample, cell, main=main)
+    fit = fit_model(sample, cell, main=main, balanced=len(systems) == 1 or sample.is_balanced())
+    values = fit.means if fit else np.bincount(cell, sample.linearised()) / np.bincount(cell)
+    means = dict(zip(systems.tolist(), values.tolist(), strict=True))
     pairs = list(combinations(range(len(systems)), 2))
     if not pairs:
-        return {}, fit
+        return Comparison({}, means, fit)
     first, second = np.array(pairs).T
     contrasts = np.eye(len(systems))[first] - np.eye(len(systems))[second]
     if fit is None:
-        plain = np.bincount(cell, sample.linearised()) / np.bincount(cell)
-        tested = [Mean(float(value), reason=_NO_VARIATION) for value in contrasts @ plain]
+        tested = [Mean(float(value), reason=_NO_VARIATION) for value in contrasts @ values]
     else:
         tested = _t_tests(fit, contrasts, cell)
     shortages = [sample[cell == system].shortage() for system in range(len(systems))]
@@ -60,18 +69,22 @@ def compare_systems(sample: Sample, *, main: bool = False) -> tuple[Differences,
         if reason := sample.shortage() or shortages[a] or shortages[b]:
             difference = Mean(difference.value, reason=reason)
         differences[int(systems[a]), int(systems[b])] = difference
-    return differences, fit
+    return Comparison(differences, means, fit)
 
 
 def compare_ranks(sample: Sample) -> Differences:
     """The same comparison on mid-ranks, which needs only the order of a scale's points."""
-    return compare_systems(replace(sample, score=rankdata(sample.score) / len(sample)))[0]
+    ranks = replace(sample, score=rankdata(sample.score) / len(sample), step=0)
+    return compare_systems(ranks).differences
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """Correct a family of p values, leaving out those that could not be estimated."""
-    known = [p for p in p_values if p is not None]
-    corrected = iter(multipletests(known, method="holm")[1].tolist() if known[1:] else known)
+    # statsmodels' own runs the garbage collector at each call, which a report makes by the dozen.
+    known = np.array([p for p in p_values if p is not None], float)
+    order = np.argsort(known)
+    known[order] = np.maximum.accumulate(known[order] * np.arange(len(known), 0, -1))
+    corrected = iter(np.minimum(known, 1).tolist())
     return [None if p is None else next(corrected) for p in p_values]
 
 

@@ -44,6 +44,12 @@ class Mean:
             high=min(self.high, max(most, self.value)),
         )
 
+    def at(self, value: float) -> "Mean":
+        """The same estimate with another value, which its interval is widened to hold."""
+        if self.low is None or self.high is None:
+            return replace(self, value=value)
+        return replace(self, value=value, low=min(self.low, value), high=max(self.high, value))
+
     def scaled(self, factor: float, origin: float = 0) -> "Mean":
         """The same estimate, measured from another origin in another unit."""
         value = (self.value - origin) * factor
@@ -84,6 +90,23 @@ def mean_share(sample: Sample) -> Mean:
     return Mean(value, low, high, (high - low) / 2 / float(ndtri(1 - ALPHA / 2)), p)
 
 
+def error_rate(sample: Sample) -> Mean:
+    """Errors over words, which insertions can take past 1.
+
+    Its interval spans two: Wilson's for the errors' share of errors and words together, which
+    holds with few errors or few listeners, and t on the log scale, which allows for skew.
+    """
+    rate = mean_rating(replace(sample, score=sample.linearised(), step=0))
+    share = mean_share(replace(sample, out_of=sample.out_of + sample.score))
+    if share.low is None or share.high is None:
+        return rate
+    low, high = (end / (1 - end) for end in (share.low, share.high))
+    ratio = float(np.exp(rate.high / rate.value - 1)) if rate.high else 1
+    return Mean(
+        rate.value, min(low, rate.value / ratio), max(high, rate.value * ratio), rate.se or 0
+    )
+
+
 def two_way_variance(sample: Sample, deviations: Floats) -> Spread:
     """The variance of a sum of deviations, clustered by listener and by item.
 
@@ -109,13 +132,13 @@ def two_way_variance(sample: Sample, deviations: Floats) -> Spread:
 def _effective_size(sample: Sample, share: float) -> float:
     """How many independent answers would tell as much as these do."""
     total = size = float(sample.out_of.sum())
+    ways = levels(sample.listener), levels(sample.item)
     spread = two_way_variance(sample, (sample.score - share * sample.out_of) / total)
     if binomial := share * (1 - share) / total:
-        # Only what clustering adds is estimated, so only that pays Student's price.
-        df = max(spread.df, FEW_CLUSTERS - 1)
-        price = float(stdtrit(df, 1 - ALPHA / 2) / ndtri(1 - ALPHA / 2)) ** 2
-        size = total / (1 + price * max(spread.unbiased / binomial - 1, 0))
-    ways = levels(sample.listener), levels(sample.item)
+        # Only what clustering adds is estimated, so only that is widened from z to t.
+        df = min(max(spread.df, FEW_CLUSTERS - 1), count(ways[0]) - 1)
+        widening = float(stdtrit(df, 1 - ALPHA / 2) / ndtri(1 - ALPHA / 2)) ** 2
+        size = total / (1 + widening * max(spread.unbiased / binomial - 1, 0))
     errors = round(min(share, 1 - share) * total, 6)
     if errors < FEW_ERRORS or min(map(count, ways)) < FEW_CLUSTERS:
         mates = sum(len(sample) * _overlap(way) - 1 for way in ways)

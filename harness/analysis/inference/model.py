@@ -27,6 +27,8 @@ class Fit:
     """The derivative of the means' covariance matrix by each variance."""
     residuals: Floats
     """Each answer less its cell, listener and item: the interactions and the noise."""
+    effects: Floats
+    """What each answer owes to its listener and its item."""
 
     def parts(self, contrasts: Floats) -> Floats:
         """How much of each contrast's variance comes from a unit of each factor's."""
@@ -43,8 +45,14 @@ class Fit:
         return df
 
 
-def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | None:
-    """Fit a mean for each cell, coded from 0. None if no cell's answers vary."""
+def fit_model(
+    sample: Sample, cell: Indices, *, main: bool = False, balanced: bool = False
+) -> Fit | None:
+    """Fit a mean for each cell, coded from 0. None if no cell's answers vary.
+
+    If the design is `balanced`, the means are the plain ones, and the model gives their errors.
+    Generalised least squares would still reweight word sets of unequal size.
+    """
     score = sample.linearised()
     plain = np.bincount(cell, score) / np.bincount(cell)
     deviations = score - plain[cell]
@@ -52,7 +60,7 @@ def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | Non
         return None
     factors = {"listener": levels(sample.listener), "item": levels(sample.item)}
     factors |= {BY_SYSTEM[name]: levels(codes, sample.system) for name, codes in factors.items()}
-    variances = estimate_variances(score, cell, factors, main=main)
+    variances = estimate_variances(score, cell, factors, main=main, step=sample.step)
     ratios = {name: variances.values.get(name, 0) / variances.values[NOISE] for name in factors}
     sides = [_Side(name, factors, ratios) for name in BY_SYSTEM]
     columns = sparse.hstack(
@@ -63,13 +71,20 @@ def fit_model(sample: Sample, cell: Indices, *, main: bool = False) -> Fit | Non
     shift = inverse @ gram[:-1, -1]
     slopes = {name: inverse @ (s[:, :-1].T @ s[:, :-1]) @ inverse for name, s in sums.items()}
     slopes[NOISE] = inverse - sum(ratios[name] * slopes[name] for name in factors)
-    predicted = sum(ratios[m] * (sums[m] @ np.append(-shift, 1))[factors[m]] for m in BY_SYSTEM)
-    return Fit(
-        plain + shift,
-        variances,
-        np.array([slopes[name] for name in variances.values]),
-        deviations - shift[cell] - predicted,
-    )
+    effects = [ratios[m] * (sums[m] @ np.append(-shift, 1))[factors[m]] for m in BY_SYSTEM]
+    predicted = effects[0] + effects[1]
+    residuals = deviations - shift[cell] - predicted
+    if balanced:
+        slopes = _slopes_of_plain_means(cell, factors)
+    ordered = np.array([slopes[name] for name in variances.values])
+    return Fit(plain if balanced else plain + shift, variances, ordered, residuals, predicted)
+
+
+def _slopes_of_plain_means(cell: Indices, factors: dict[str, Indices]) -> dict[str, Floats]:
+    sizes = np.bincount(cell)
+    counts = {name: crosstab(codes, cell) for name, codes in factors.items()}
+    slopes = {name: (n.T @ n).toarray() / np.outer(sizes, sizes) for name, n in counts.items()}
+    return slopes | {NOISE: np.diag(1 / sizes)}
 
 
 class _Side:

@@ -20,12 +20,14 @@ class Sample:
     system: Indices
     listener: Indices
     item: Indices
+    step: float = 0
+    """The distance between two points of a rating scale, to which listeners had to round."""
 
     def __len__(self) -> int:
         return len(self.score)
 
     def __getitem__(self, rows: Indices | Flags) -> Self:
-        return replace(self, **{name: values[rows] for name, values in vars(self).items()})
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "step"})
 
     def linearised(self) -> Floats:
         """Scores whose plain mean in each system is its total score over its total `out_of`."""
@@ -33,6 +35,23 @@ class Sample:
         total = np.bincount(system, self.out_of)
         ratio = (np.bincount(system, self.score) / total)[system]
         return ratio + (self.score - ratio * self.out_of) / (total / np.bincount(system))[system]
+
+    def is_balanced(self) -> bool:
+        """Whether the design favours no system, so that plain means need no adjusting.
+
+        The systems must have had the same items equally often, and each listener must have heard
+        them equally often to within one answer, as in a full round of a Latin square. Listeners
+        or items may also belong to one system each, if all have as many answers.
+        """
+        system = levels(self.system)
+        if np.ptp(np.bincount(system)):
+            return False
+        for codes, slack in (self.item, 0), (self.listener, 1):
+            counts = crosstab(levels(codes), system)
+            nested = counts.nnz == counts.shape[0] and not np.ptp(counts.data)
+            if not nested and (counts.max(axis=1) - counts.min(axis=1)).max() > slack:
+                return False
+        return True
 
     def shortage(self) -> str:
         """Why these answers cannot show how listeners and items vary; empty if they can."""

@@ -37,17 +37,26 @@ class Variances:
 
 
 def estimate_variances(
-    score: Floats, cell: Indices, factors: Mapping[str, Indices], *, main: bool = False
+    score: Floats,
+    cell: Indices,
+    factors: Mapping[str, Indices],
+    *,
+    main: bool = False,
+    step: float = 0,
 ) -> Variances:
-    """Variances about the means of the fixed cells, in which the scores must vary."""
+    """Variances about the means of the fixed cells, in which the scores must vary.
+
+    Scores that were rounded to a `step` have at least the noise of that rounding.
+    """
     kept = _distinct(cell, factors)
     deviations = score - (np.bincount(cell, score) / np.bincount(cell))[cell]
     unit = np.square(deviations).sum() / (len(cell) - count(cell))
     deviations = deviations / np.sqrt(unit)
+    least = max(_LEAST_NOISE, step**2 / 12 / unit)
     if 0 < sum(map(count, kept.values())) <= (MAIN_REML_LEVELS if main else REML_LEVELS):
-        method, (values, information) = "REML", _reml(deviations, cell, list(kept.values()))
+        method, (values, information) = "REML", _reml(deviations, cell, list(kept.values()), least)
     else:
-        method, (values, information) = "moments", _moments(deviations, cell, kept)
+        method, (values, information) = "moments", _moments(deviations, cell, kept, least)
     named = dict(zip([*kept, NOISE], (values * unit).tolist(), strict=True))
     return Variances(named, np.linalg.inv(_ridged(information)) * unit**2, method)
 
@@ -64,7 +73,7 @@ def _distinct(cell: Indices, factors: Mapping[str, Indices]) -> dict[str, Indice
 
 
 def _moments(
-    deviations: Floats, cell: Indices, factors: Mapping[str, Indices]
+    deviations: Floats, cell: Indices, factors: Mapping[str, Indices], least_noise: float
 ) -> tuple[Floats, Floats]:
     """Henderson's method I, with the sums of squares weighted as scaled chi-squares."""
     ways = [*factors.values(), np.arange(len(cell))]
@@ -78,7 +87,7 @@ def _moments(
     for _ in range(_STEPS):
         weighted = expected.T * expected[:, -1] / (2 * (expected @ values) ** 2)
         information = weighted @ expected
-        values = _non_negative(information, weighted @ squares)
+        values = _non_negative(information, weighted @ squares, least_noise)
     return values, information
 
 
@@ -121,7 +130,9 @@ def _squared_distance(
     return float((whole.data**2).sum() - 2 * cross + ((left.T @ left) * (right.T @ right)).sum())
 
 
-def _reml(deviations: Floats, cell: Indices, factors: Sequence[Indices]) -> tuple[Floats, Floats]:
+def _reml(
+    deviations: Floats, cell: Indices, factors: Sequence[Indices], least_noise: float
+) -> tuple[Floats, Floats]:
     """Restricted maximum likelihood by Fisher scoring, which is MINQUE repeated."""
     z = sparse.hstack([crosstab(np.arange(len(cell)), codes) for codes in factors], format="csr")
     cells = (z.T @ crosstab(np.arange(len(cell)), cell)).toarray()
@@ -133,7 +144,9 @@ def _reml(deviations: Floats, cell: Indices, factors: Sequence[Indices]) -> tupl
         expected, squares = _minque(gram, sums, member, values[:-1] / values[-1], df)
         information = expected / (2 * values[-1] ** 2)
         # Scoring can circle a maximum on the boundary; half steps settle it.
-        change = (_non_negative(expected, squares) - values) / (1 if step < _STEPS / 2 else 2)
+        change = (_non_negative(expected, squares, least_noise) - values) / (
+            1 if step < _STEPS / 2 else 2
+        )
         values = values + change
         if (np.abs(change) < _TOLERANCE * (values + 0.01 * values[-1])).all():
             break
@@ -160,11 +173,11 @@ def _minque(
     return expected, np.append(squares, df - half_sums @ half_sums - ratios @ squares)
 
 
-def _non_negative(information: Floats, target: Floats) -> Floats:
+def _non_negative(information: Floats, target: Floats, least_noise: float) -> Floats:
     """Solve the normal equations as nearly as non-negative variances can."""
     root = linalg.cholesky(_ridged(information), lower=True)
     values: Floats = nnls(root.T, linalg.solve_triangular(root, target, lower=True))[0]
-    values[-1] = max(values[-1], _LEAST_NOISE)
+    values[-1] = max(values[-1], least_noise)
     return values
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -132,7 +133,8 @@ class Source:
         self.cells = pd.concat([self.cells.drop(columns=columns)] * len(columns))
 
     def warn(self, message: str) -> None:
-        self.warnings.append(f"{self.name}: {message}")
+        # Warnings go into the report, where a folder's name does not belong.
+        self.warnings.append(f"{PurePath(self.name).name}: {message}")
 
     def error(self, message: str, line: object = None) -> EscuchaError:
         return EscuchaError(f"{self.name}{'' if line is None else f', line {line}'}: {message}")

@@ -9,9 +9,11 @@ import pandas as pd
 from harness.analysis.answers import GUESSED, as_text
 from harness.analysis.readers.numbers import numbers
 from harness.analysis.readers.source import USUAL_NAMES, Source
+from harness.core.prose import some
 from synth.arrays import Indices
 
 HEADERS = ("session_test_id", "trial_id", "rating_stimulus", "rating_score", "stimuli_rating")
+_TRAINING = r"(?i)(?<![a-z])(?:train(?:ing)?|practice|entrenamiento|práctica)(?![a-z])"
 _IDENTIFYING = (*USUAL_NAMES["listener"], "email", "e-mail", "name", "nickname", "username", "id")
 
 
@@ -28,10 +30,18 @@ def read_webmushra(source: Source) -> None:
     if "system" not in source.roles:
         source.assume("system", source.cells[stimulus])
         _warn_of_one_system(source, trial)
-    if len(training := [t for t in source.cells[trial].unique() if re.search(r"(?i)\btrain", t)]):
-        source.warn(f"'{training[0]}' is scored. To leave it out: --where 'item!={training[0]}'.")
+    _mark_training(source, trial)
     _listeners(source, [trial, stimulus])
     _scores(source)
+
+
+def _mark_training(source: Source, trial: str) -> None:
+    """webMUSHRA has no training pages, so they are known only by their names."""
+    training = source.cells[trial].str.contains(_TRAINING)
+    if "role" not in source.roles and training.any() and not training.all():
+        source.assume("role", training.map({True: "training", False: "test"}))
+        pages = some(list(source.cells[trial][training].unique()))
+        source.warn(f"{pages} is taken for training, and is neither scored nor screened.")
 
 
 def _warn_of_one_system(source: Source, trial: str) -> None:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from benchmarks.scoring.calibration import calibrate, false_interactions
 from benchmarks.scoring.studies import Simulation, as_table
@@ -64,14 +65,18 @@ def test_a_crossed_contrast_is_that_of_the_analysis_of_variance(monkeypatch, rem
     assert found.p == pytest.approx(2 * stats.t.sf(abs(gaps.mean()) / found.se, df), rel=0.03)
 
 
+def covariance_of(s, fit):
+    listener, item, system = (c[:, None] == c for c in (s.listener, s.item, s.system))
+    shared = {"listener": listener, "item": item, "noise": np.eye(len(s))}
+    shared |= {"listener by system": listener & system, "item by system": item & system}
+    return sum(value * shared[name] for name, value in fit.variances.values.items())
+
+
 @pytest.mark.parametrize("layout", ["within", "between", "random"])
 def test_the_sparse_solver_gives_textbook_generalised_least_squares(layout):
     s = draw(layout)
     fit = fit_model(s, s.system)
-    listener, item, system = (c[:, None] == c for c in (s.listener, s.item, s.system))
-    shared = {"listener": listener, "item": item, "noise": np.eye(len(s))}
-    shared |= {"listener by system": listener & system, "item by system": item & system}
-    covariance = sum(value * shared[name] for name, value in fit.variances.values.items())
+    covariance = covariance_of(s, fit)
     x = np.eye(3)[s.system]
     weighted = np.linalg.solve(covariance, x)
     expected = np.linalg.inv(x.T @ weighted)
@@ -147,6 +152,19 @@ def test_a_perfect_cell_has_an_interval_that_narrows_with_listeners():
     few, many = (mean_share(sample_of(1, *np.indices((n, 15)).reshape(2, -1))) for n in (5, 50))
     assert 0.8 < few.low < many.low < 0.995
     assert few.high == many.high == few.value == 1
+
+
+def test_holm_is_that_of_statsmodels():
+    p_values = np.random.default_rng(0).random(20).round(2) ** 3
+    assert holm(p_values.tolist()) == pytest.approx(multipletests(p_values, method="holm")[1])
+
+
+def test_the_errors_of_plain_means_are_the_textbook_sandwich():
+    s = draw("within", items=11)
+    fit, x = fit_model(s, s.system, balanced=True), np.eye(3)[s.system]
+    weights = x / x.sum(axis=0)
+    assert fit.means == pytest.approx(weights.T @ s.score)
+    assert fit.covariance() == pytest.approx(weights.T @ covariance_of(s, fit) @ weights)
 
 
 def test_holm_leaves_out_what_was_not_estimated():

@@ -20,6 +20,12 @@ from harness.forms.transcripts import compare_transcript
         ("the grey cat sat", "the gray cat sat", "en", ["gray"], (4, 4, 0)),
         ("I saw twenty one cats", "i saw 21 cats", "en", ["twenty one=21"], (5, 5, 0)),
         ("a grey colour here", "a gray colour here", "en", ["a gray color here"], (4, 4, 0)),
+        ("marque uno ahora", "marque 1 ahora", "es", [], (3, 3, 0)),
+        ("marque uno ahora", "marque 2 ahora", "es", [], (2, 3, 1)),
+        ("marque 1 ahora", "marque uno ahora", "es", [], (3, 3, 0)),
+        ("veintiuna casas y un perro", "21 casas y 1 perro", "es", [], (5, 5, 0)),
+        ("mil doscientas treinta y dos", "1.232", "es", [], (5, 5, 0)),
+        ("el tres coma cinco por ciento", "el 3,5%", "es", [], (6, 6, 0)),
         ("किताब पढ़ो", "किताब", "hi", [], (1, 2, 1)),
     ],
 )
