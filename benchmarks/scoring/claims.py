@@ -19,7 +19,7 @@ from harness.report.findings import findings
 from harness.study.loading import load_study
 from harness.study.template import template_files, write_study
 
-STUDIES, REPORTS, HOYOS_REPORTS = 1000, 600, 200
+STUDIES, REPORTS, HOYOS_REPORTS = 1000, 500, 200
 PLANTED = {"liquids": (0.86, 0.74), "plosives": (0.74, 0.86)}
 _EQUAL: tuple[tuple[Kind, Layout, int, int, int, int], ...] = (
     # systems, listeners, items, conditions
@@ -139,7 +139,7 @@ def main() -> None:
         _METHOD,
         "## Equal systems\n\nThe share of reports that state any difference or interaction for a "
         f"test with four domains and two listener types, in {REPORTS:,} studies. The target is at "
-        "most 6.5%, and chance alone moves a figure by about 0.9 points.",
+        "most 6.5%, and chance alone moves a figure by about 1 point.",
         table(
             ["Answers", "Design", "Systems", "Listeners × items", "Conditions", "Reports"], equal
         ),

@@ -21,6 +21,8 @@ FEW_CLUSTERS = 5
 show how errors cluster."""
 ASSUMED_CORRELATION = 0.05
 """Between two answers of one listener, or to one item, where they are too few to tell."""
+_MOST_LOG_MARGIN = 2
+"""Past this, a margin relative to the mean no longer stands for one on the log scale."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ def error_rate(sample: Sample) -> Mean:
     if share.low is None or share.high is None:
         return rate
     low, high = (end / (1 - end) for end in (share.low, share.high))
-    ratio = float(np.exp(rate.high / rate.value - 1)) if rate.high else 1
+    ratio = float(np.exp(min(rate.high / rate.value - 1, _MOST_LOG_MARGIN))) if rate.high else 1
     return Mean(
         rate.value, min(low, rate.value / ratio), max(high, rate.value * ratio), rate.se or 0
     )

@@ -44,12 +44,16 @@ class Sample:
         or items may also belong to one system each, if all have as many answers.
         """
         system = levels(self.system)
+        systems = count(system)
         if np.ptp(np.bincount(system)):
             return False
         for codes, slack in (self.item, 0), (self.listener, 1):
-            counts = crosstab(levels(codes), system)
-            nested = counts.nnz == counts.shape[0] and not np.ptp(counts.data)
-            if not nested and (counts.max(axis=1) - counts.min(axis=1)).max() > slack:
+            level = levels(codes)
+            sizes = np.bincount(level)
+            if count(levels(level, system)) == len(sizes) and not np.ptp(sizes):
+                continue
+            counts = np.bincount(level * systems + system, minlength=len(sizes) * systems)
+            if np.ptp(counts.reshape(-1, systems), axis=1).max() > slack:
                 return False
         return True
 
