@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from harness.api import answers, load_study, plan, rehearse, render, score
+    from harness.api import answers, load_study, measure, plan, rehearse, render, score
 
-__all__ = ["answers", "load_study", "plan", "rehearse", "render", "score"]
+__all__ = ["answers", "load_study", "measure", "plan", "rehearse", "render", "score"]
 
 
 def __getattr__(name: str) -> object:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from harness.study.loading import load_study as load_study
+from harness.study.loading import read_study_file, study_path
 from harness.study.model import Study
 from synth.errors import EscuchaError
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from harness.analysis.answers import Answers
+    from harness.analysis.objective import Measurements
     from harness.analysis.planning import Design
     from harness.analysis.readers.long import ReadingOptions
     from harness.core.measure import Direction
@@ -69,6 +71,17 @@ def answers(
     return with_measure_columns(_study_answers(study, database, rehearsal).table)
 
 
+def measure(study: StudyLike, *, jobs: int = 1) -> Scored:
+    """Compute the study's objective measures, as far as they are not cached, and score them."""
+    from harness.analysis.objective import measures_alone
+    from harness.measures.table import measure_study
+    from harness.report.scored import Scored
+
+    results = measures_alone(measure_study(_loaded(study), jobs=jobs))
+    _warn(results.warnings)
+    return Scored(results)
+
+
 def score(
     frame: Scorable,
     *,
@@ -86,33 +99,48 @@ def score(
     rows_per_listener: int | None = None,
     database: str | None = None,
     rehearsal: bool = False,
+    measures: StudyLike | None = None,
 ) -> Scored:
     """Score a data frame, a study, an archive, or one or more files of answers.
 
     `columns` maps roles to columns, as in `{"listener": "WorkerId"}`. `by` splits on columns,
     `where` keeps the rows with a value or a list of values, and `names` gives systems the names
-    to show. The other keywords are the options of `escucha score`.
+    to show. `measures` is a study whose objective measures go beside answers from elsewhere.
+    The other keywords are the options of `escucha score`.
     """
+    from harness.analysis.answers import Answers
+    from harness.analysis.objective import measures_alone
     from harness.analysis.readers.long import ReadingOptions
     from harness.analysis.readers.measures import Stated
     from harness.analysis.readers.source import mappings
     from harness.analysis.scoring import score_answers
+    from harness.analysis.validity import with_measures
     from harness.report.scored import Scored
 
     roles = mappings(columns.items() if isinstance(columns, Mapping) else columns or ())
     stated = Stated(scale and (scale[0], scale[1]), better, source)
     options = ReadingOptions(tuple(roles), wide, rows_per_listener, language, stated)
-    given = _read(frame, options, database, rehearsal)
-    shown = {**given.facts.display_names, **(names or {})}
-    facts = replace(given.facts, title=title or given.facts.title, display_names=shown)
-    results = score_answers(
-        replace(given, facts=facts),
-        screening=screening,
-        by=[by] if isinstance(by, str) else by,
-        where=_conditions(where),
-    )
+    conditions, own = _conditions(where), _study_among(frame)
+    measured = _measured(measures or own, required=bool(measures))
+    try:
+        given = _read(frame, options, database, rehearsal)
+        results = score_answers(
+            given, screening=screening, by=[by] if isinstance(by, str) else by, where=conditions
+        )
+    except EscuchaError as error:
+        if not (own and measured and _is_unanswered(error)) or database or rehearsal:
+            raise
+        if measured.table.empty:
+            raise EscuchaError(" ".join([str(error), *measured.warnings])) from None
+        results = measures_alone(measured, conditions)
+        given = Answers(measured.table, folder=study_path(own).parent / "results")
+    else:
+        if measured:
+            results = with_measures(results, given, measured, conditions, foreign=not own)
+    shown = {**results.facts.display_names, **(names or {})}
+    facts = replace(results.facts, title=title or results.facts.title, display_names=shown)
     _warn(results.warnings)
-    return Scored(results, given.folder, given.clips)
+    return Scored(replace(results, facts=facts), given.folder, given.clips)
 
 
 def plan(
@@ -170,22 +198,50 @@ def _study_answers(study: StudyLike, database: str | None, rehearsal: bool) -> A
     return study_answers(path, database=database, rehearsal=rehearsal)
 
 
+def _measured(study: StudyLike | None, *, required: bool) -> Measurements | None:
+    """What `measure` has cached, if this is a study with measures."""
+    if study is None:
+        return None
+    document, file = read_study_file(study.path if isinstance(study, Study) else Path(study))
+    if not (file.measures or required):
+        return None
+    from harness.measures.table import cached_measurements
+
+    return cached_measurements(file, document.path)
+
+
+def _is_unanswered(error: EscuchaError) -> bool:
+    from harness.analysis.answers import NothingToScoreError
+    from harness.store.database import NoAnswersError
+
+    return isinstance(error, NoAnswersError | NothingToScoreError)
+
+
+def _paths(given: Any) -> list[Path]:
+    import pandas as pd
+
+    if isinstance(given, Study | str | os.PathLike):
+        given = [given.path if isinstance(given, Study) else given]
+    return [] if isinstance(given, pd.DataFrame) else list(map(Path, given))
+
+
+def _study_among(given: Any) -> Path | None:
+    studies = (p for p in _paths(given) if p.is_dir() or p.suffix.lower() in (".yaml", ".yml"))
+    return next(studies, None)
+
+
 def _read(given: Any, options: ReadingOptions, database: str | None, rehearsal: bool) -> Answers:
     import pandas as pd
 
     from harness.analysis.readers.files import read_files, read_frame
 
-    if isinstance(given, Study | str | os.PathLike):
-        given = [given.path if isinstance(given, Study) else given]
-    paths = [] if isinstance(given, pd.DataFrame) else list(map(Path, given))
-    if studies := [p for p in paths if p.is_dir() or p.suffix.lower() in (".yaml", ".yml")]:
+    paths = _paths(given)
+    if study := _study_among(paths):
         if paths[1:]:
-            raise EscuchaError(
-                f"{studies[0]} is a study. Score it alone, or `export` it to a file."
-            )
+            raise EscuchaError(f"{study} is a study. Score it alone, or `export` it to a file.")
         if options != type(options)():
             raise EscuchaError("The options on how to read a file do not apply to a study.")
-        return _study_answers(studies[0], database, rehearsal)
+        return _study_answers(study, database, rehearsal)
     if database or rehearsal:
         raise EscuchaError("--database and --rehearsal are for a study, not for files.")
     if isinstance(given, pd.DataFrame):

@@ -1,8 +1,10 @@
 """Everything that scoring finds, as plain values for the reports to show."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+
+import pandas as pd
 
 from harness.analysis.inference.differences import Interaction
 from harness.analysis.inference.means import ALPHA, Mean
@@ -188,6 +190,47 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Computed:
+    """One figure of an objective measure, over the stimuli of one test and condition."""
+
+    id: str
+    main: bool
+    """Whether it is its measure's first figure, which goes in the summary."""
+    section: Section
+    lags_ms: Mapping[str, float]
+    """By system, the median lag that was taken off."""
+
+
+@dataclass(frozen=True)
+class Validity:
+    """An objective measure beside the listeners of the same stimuli."""
+
+    computed: Computed
+    listeners: Section
+    systems: Mapping[str, tuple[float, float]]
+    """The measure's mean and the listeners', over the clips that have both."""
+    clips: tuple[tuple[float, float], ...]
+    system_correlation: float | None
+    item_correlation: float | None
+    pairs: int
+    """The pairs of systems that the listeners tell apart."""
+    wrong_pairs: tuple[tuple[str, str], ...]
+    """Those that the measure does not put in their order, with the listeners' better one first."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    computed: tuple[Computed, ...] = ()
+    validity: tuple[Validity, ...] = ()
+    clips: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
+    """A row for each value."""
+    unmeasured: Sequence[Mapping[str, object]] = ()
+    """A record for each clip that has none, with the reason."""
+    methods: tuple[str, ...] = ()
+    """A sentence on each measure, for a paper."""
+
+
+@dataclass(frozen=True)
 class Results:
     facts: StudyFacts
     sections: tuple[Section, ...]
@@ -198,6 +241,7 @@ class Results:
     screening: tuple[Verdict, ...] | None
     """None if no screening was done."""
     warnings: tuple[str, ...]
+    objective: Objective = field(default_factory=Objective)
 
     def name(self, system: str) -> str:
         return self.facts.display_names.get(system, system)

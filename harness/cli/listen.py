@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from harness.cli.options import Database, NewVersion, StudyPath
+from harness.listeners.recognisers import DEFAULT_MODEL
 
 _MOST_JOBS_BY_DEFAULT = 8
 
@@ -13,7 +14,7 @@ def command(
     study: StudyPath,
     model: Annotated[
         str, typer.Option(metavar="NAME", help="A Whisper or CTC model: its hub name, or a folder.")
-    ] = "openai/whisper-small",
+    ] = DEFAULT_MODEL,
     jobs: Annotated[
         int | None, typer.Option(min=1, max=64, help="Clips heard at once. By default, one a core.")
     ] = None,

@@ -14,8 +14,8 @@ import typer
 from synth.errors import EscuchaError
 
 _COMMANDS = (
-    *("demo", "init", "check", "render", "serve", "rehearse", "listen"),
-    *("export", "score", "plan", "backup", "archive", "withdraw"),
+    *("demo", "init", "check", "render", "serve", "rehearse", "listen", "measure"),
+    *("export", "score", "samples", "plan", "backup", "archive", "withdraw"),
     *("say", "transcribe", "resynth", "pitch", "voice", "simulator", "lexicon"),
 )
 

@@ -71,6 +71,10 @@ def command(
     rehearsal: Annotated[
         bool, Option("--rehearsal", help="Score the study's simulated listeners.")
     ] = False,
+    measures: Annotated[
+        Path | None,
+        Option(metavar="STUDY", help="Judge this study's objective measures by a file's answers."),
+    ] = None,
 ) -> None:
     """Tables, contrasts and a report, allowing for listeners and items."""
     from harness import score
@@ -92,8 +96,10 @@ def command(
         rows_per_listener=rows_per_listener,
         database=database,
         rehearsal=rehearsal,
+        measures=measures,
     )
     sections = (*scored.results.sections, *scored.results.unscreened)
+    sections += tuple(one.section for one in scored.results.objective.computed)
     systems = {one.system for section in sections for one in section.scores}
     for system in names.keys() - systems:
         raise EscuchaError(f"--name: there is no system '{system}'. {suggest(system, systems)}")
@@ -102,12 +108,16 @@ def command(
     present(scored, out, in_json=in_json)
 
 
-def present(scored: "Scored", out: Path | None = None, *, in_json: bool = False) -> None:
-    """Print the results, and then write them, which takes longer."""
+def show(scored: "Scored", *, in_json: bool) -> None:
     if in_json:
         print(json.dumps(scored.to_dict(), allow_nan=False))
     else:
         print(scored.text(min(max(shutil.get_terminal_size().columns, 60), 120)), flush=True)
+
+
+def present(scored: "Scored", out: Path | None = None, *, in_json: bool = False) -> None:
+    """Print the results, and then write them, which takes longer."""
+    show(scored, in_json=in_json)
     if folder := out or (None if in_json else scored.folder):
         scored.write(folder)
         report = folder / "report.html"

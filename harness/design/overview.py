@@ -22,6 +22,9 @@ def overview(scheduler: Scheduler, *, total: int, guessed: int) -> Iterator[str 
         yield f"  {name:{width}}  {system.describe()}"
     if programs := {s.arguments[0] for s in study.systems.values() if isinstance(s, CommandSystem)}:
         yield f"\nRendering runs these programs on this computer: {', '.join(sorted(programs))}"
+    if measures := study.file.measures:
+        yield "\n`escucha measure` computes these, and runs any command on this computer:"
+        yield from (f"  {entry.id}: {entry.describe()}" for entry in measures)
     yield _cell_table(scheduler)
     trials = scheduler.trials(0, 0)
     scored = sum(trial.role == "test" for trial in trials)

@@ -25,6 +25,8 @@ PROTOCOLS: dict[str, type[Protocol]] = {
     "xab": Xab,
     "mushra": Mushra,
 }
+DEFAULT_TEST = {"id": "clips", "protocol": "mos"}
+"""What gives a study its stimuli if it has measures and no tests."""
 
 
 def marks(trial: Trial, response: Response) -> list[Mark]:

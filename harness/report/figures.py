@@ -60,6 +60,11 @@ class Plot:
 
 def plots(results: Results, section: Section, suffixes: Sequence[str]) -> list[Plot]:
     """A plot that would be taller than a page is continued in others, whose names are numbered."""
+    return drawn(_Plots(results, section).every(), suffixes)
+
+
+def drawn(made: Iterator[tuple[str, str, Iterator[Figure]]], suffixes: Sequence[str]) -> list[Plot]:
+    """`made` is a generator of each plot's name, caption and figures, run here in the style."""
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # in SVG the viewer's fonts serve
         return [
@@ -69,7 +74,7 @@ def plots(results: Results, section: Section, suffixes: Sequence[str]) -> list[P
                 float(figure.get_figwidth()) > _COLUMN,
                 {suffix: _saved(figure, suffix) for suffix in suffixes},
             )
-            for name, caption, figures in _Plots(results, section).every()
+            for name, caption, figures in made
             for number, figure in zip(count(1), figures)
         ]
 

@@ -8,10 +8,11 @@ from pathlib import Path
 from harness.analysis.answers import Clips
 from harness.analysis.results import Results
 from harness.core.digests import digest, file_digest
-from harness.report import findings, formats, latex, methods, phrases, records
+from harness.report import findings, formats, latex, methods, objective, phrases, records
 from harness.report.figures import Plot, plots
 from harness.report.page import html_report
 from harness.report.tables import all_tables
+from harness.report.validity_plots import validity_plots
 from harness.sheets import csv_text
 from synth.files import write_whole
 from synth.progress import track
@@ -25,7 +26,10 @@ _UNLISTED = re.compile(r"\d+-.*(means|by-domain|by-listener-type|ratings|confusi
 def write_results(results: Results, folder: Path, clips: Clips | None = None) -> None:
     """Write the report, the tables in each format, the records and the figures."""
     earlier = _earlier_figures(folder)
-    tables, everything = list(all_tables(results)), records.as_json(results)
+    tables, everything = (
+        [*all_tables(results), *objective.all_tables(results)],
+        records.as_json(results),
+    )
     lists = {name: own for name, own in everything.items() if name not in records.NOT_LISTS}
     for part in "overall", "unscreened":
         lists |= {f"{part}_{name}": own for name, own in everything[part].items()}
@@ -34,6 +38,9 @@ def write_results(results: Results, folder: Path, clips: Clips | None = None) ->
         # A list that has become empty must not leave an earlier run's rows behind.
         if own or (folder / f"{name}.csv").exists():
             write_whole(folder / f"{name}.csv", formats.records_csv(own))
+    if len(values := results.objective.clips) or (folder / "measure_clips.csv").exists():
+        rows = values.itertuples(index=False, name=None)
+        write_whole(folder / "measure_clips.csv", csv_text(values.columns, rows))
     first, *rest = formats.stacked(tables)
     write_whole(folder / "tables.csv", csv_text(first, rest))
     markdown = [_summary(results), *map(formats.markdown, tables)]
@@ -43,8 +50,10 @@ def write_results(results: Results, folder: Path, clips: Clips | None = None) ->
     filled = {name: own for name, own in lists.items() if own}
     write_whole(folder / "tables.xlsx", formats.workbook(tables, filled))
     drawn = [plots(results, one, ["svg", "pdf"]) for one in track(results.sections, "Drawing")]
-    _write_figures(folder, dict(_named(results, drawn)), earlier)
-    write_whole(folder / "report.html", html_report(results, drawn, clips))
+    scatters = validity_plots(results, ["svg", "pdf"])
+    named = dict(_named(results, drawn)) | {plot.name: plot for plot in scatters}
+    _write_figures(folder, named, earlier)
+    write_whole(folder / "report.html", html_report(results, drawn, clips, scatters))
 
 
 def _named(results: Results, drawn: Sequence[Sequence[Plot]]) -> Iterator[tuple[str, Plot]]:
@@ -89,6 +98,7 @@ def _summary(results: Results) -> str:
         + text(" ".join(findings.summary(results, section)))
         for section in (*results.sections, *results.overall)
     ]
+    points += [f"- {text(sentence)}" for sentence in objective.verdicts(results)]
     title = text(results.facts.title or "Listening test results")
     remarks = map(text, (*results.facts.notes, *results.warnings))
     return "\n\n".join([f"# {title}", "\n".join(points), *remarks, "## Tables\n"])

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from harness.analysis.results import Results, Section
 from harness.core.prose import listed
 from harness.core.tidy import MACHINE, UNSTATED, WITHOUT_PEOPLE
-from harness.report import phrases
+from harness.report import objective, phrases
 from harness.report.exclusions import screening_summary
 
 WHY = (
@@ -42,6 +42,7 @@ def paragraph(results: Results) -> str:
             *([f"The grounds were {listed(grounds)}."] if grounds else []),
             *map(_extent, results.sections),
             *_statistics(results.sections, "listener and item" if listened else "item"),
+            *objective.methods_sentences(results),
             f"The analysis used escucha {version('escucha')} "
             f"(Python {platform.python_version()}, {software}).",
         ]

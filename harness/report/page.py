@@ -7,15 +7,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from harness.analysis.answers import Clips
 from harness.analysis.results import Results
-from harness.report import exclusions, findings, methods, phrases, tables
+from harness.report import exclusions, findings, methods, objective, phrases, tables
 from harness.report.figures import Plot, plots
 from harness.report.players import Players
 from harness.report.summary import summary_table
 from harness.report.tables import Tables
+from harness.report.validity_plots import validity_plots
 
 
 def html_report(
-    results: Results, drawn: Sequence[Sequence[Plot]] | None = None, clips: Clips | None = None
+    results: Results,
+    drawn: Sequence[Sequence[Plot]] | None = None,
+    clips: Clips | None = None,
+    scatters: Sequence[Plot] | None = None,
 ) -> str:
     """The whole report. `drawn` gives each section's plots, if they have been made already."""
     if drawn is None:
@@ -35,6 +39,8 @@ def html_report(
         tables_of=lambda section: Tables(results, section),
         summary=summary_table(results),
         players=Players(clips or {}, len(results.sections)),
+        scatters=validity_plots(results, ["svg"]) if scatters is None else scatters,
+        objective=objective,
         exclusions=exclusions,
         methods=methods,
         phrases=phrases,

@@ -76,6 +76,10 @@ def scale(measure: Measure) -> str:
     return f"{measure.name} ({said})" if said else measure.name
 
 
+def with_unit(measure: Measure) -> str:
+    return f"{measure.name}, {measure.unit}" if measure.unit else measure.name
+
+
 def origin(section: Section) -> str:
     """What a caption says of where its figures come from."""
     mark = f"; {audience(section)}" if section.source in NOT_PEOPLE else ""

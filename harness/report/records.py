@@ -6,7 +6,15 @@ from typing import Any
 
 from harness.analysis.concordance import concordance
 from harness.analysis.inference.means import Mean
-from harness.analysis.results import Contrast, Results, Score, Section
+from harness.analysis.results import (
+    Computed,
+    Contrast,
+    Objective,
+    Results,
+    Score,
+    Section,
+    Validity,
+)
 from harness.core.tidy import ALL
 from harness.report.findings import findings
 from harness.report.phrases import NOT_PEOPLE, audience
@@ -56,7 +64,45 @@ def _record_lists(results: Results) -> dict[str, list[Record]]:
         lists[records.__name__[1:]] = [_placed(s, r) for s in sections for r in records(s)]
     compared = ((section, concordance(section, sections)) for section in sections)
     lists["concordance"] = [_placed(section, asdict(found)) for section, found in compared if found]
-    return lists
+    return lists | _objective_lists(results.objective)
+
+
+def _objective_lists(objective: Objective) -> dict[str, list[Record]]:
+    def of_measure(one: Computed, record: Record) -> Record:
+        return {"measure": one.id, **record, "better": one.section.measure.better}
+
+    def mean(one: Computed, score: Score) -> Record:
+        own = {k: v for k, v in _score(score).items() if k not in ("listener_type", "listeners")}
+        lag = {"lag_ms": one.lags_ms[score.system]} if score.system in one.lags_ms else {}
+        return own | {"unit": one.section.measure.unit} | lag
+
+    def agreement(found: Validity) -> Record:
+        return {
+            "system_correlation": found.system_correlation,
+            "item_correlation": found.item_correlation,
+            "systems": len(found.systems),
+            "clips": len(found.clips),
+            "pairs": found.pairs,
+            "wrong_pairs": "; ".join(map(" > ".join, found.wrong_pairs)),
+        }
+
+    return {
+        "measures": [
+            of_measure(one, _placed(one.section, mean(one, score)))
+            for one in objective.computed
+            for score in one.section.scores
+        ],
+        "measure_contrasts": [
+            of_measure(one, _placed(one.section, contrast))
+            for one in objective.computed
+            for contrast in _contrasts(one.section.contrasts)
+        ],
+        "validity": [
+            of_measure(found.computed, _placed(found.listeners, agreement(found)))
+            for found in objective.validity
+        ],
+        "unmeasured": list(map(dict, objective.unmeasured)),
+    }
 
 
 def _main_lists(sections: Iterable[Section]) -> dict[str, list[Record]]:

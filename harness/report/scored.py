@@ -40,6 +40,15 @@ class Scored:
     def excluded(self) -> pd.DataFrame:
         return pd.DataFrame(self["excluded"], columns=["listener", "reason"])
 
+    @property
+    def measures(self) -> pd.DataFrame:
+        return pd.DataFrame(self["measures"])
+
+    @property
+    def measure_clips(self) -> pd.DataFrame:
+        """What each objective measure gave to each clip."""
+        return self.results.objective.clips.copy()
+
     def to_dict(self) -> dict[str, Any]:
         """What `escucha score --json` prints."""
         return as_json(self.results)

@@ -8,15 +8,18 @@ from harness.analysis.results import Results, Section
 from harness.report import phrases
 from harness.report.table import Cell, Table, reasons, score_cell
 
-_ARROWS = {"higher": " ↑", "lower": " ↓"}
+ARROWS = {"higher": " ↑", "lower": " ↓"}
+BOLD = "Bold: the best system, and those that cannot be told from it."
 
 
 def summary_table(results: Results) -> Table | None:
-    if not (sections := (*results.sections, *results.overall)):
+    tests, measures = (*results.sections, *results.overall), _measure_columns(results)
+    if not (sections := (*tests, *measures.values())):
         return None
     audiences = list(dict.fromkeys(map(phrases.audience, sections)))
-    names = [s.title + (f" ({phrases.audience(s)})" if audiences[1:] else "") for s in sections]
-    columns = [_cells(section) for section in sections]
+    names = [s.title + (f" ({phrases.audience(s)})" if audiences[1:] else "") for s in tests]
+    names += measures
+    columns = [ranked_cells(section) for section in sections]
     systems = results.arranged(in_order(system for column in columns for system in column))
     if not results.facts.order:
         systems.sort(key=lambda system: [*columns[0], system].index(system))
@@ -24,10 +27,10 @@ def summary_table(results: Results) -> Table | None:
         [Cell(results.name(system)), *(column.get(system, Cell("-")) for column in columns)]
         for system in systems
     ]
-    notes = [*_measures(sections), *reasons(score.mean for s in sections for score in s.totals)]
+    notes = [*_measures(tests), *reasons(score.mean for s in sections for score in s.totals)]
     if any(cell.bold for row in rows for cell in row):
-        notes.append("Bold: the best system, and those that cannot be told from it.")
-    arrows = [_ARROWS[s.measure.better] * s.ranks_systems for s in sections]
+        notes.append(BOLD)
+    arrows = [ARROWS[s.measure.better] * s.ranks_systems for s in sections]
     header = ["system", *(name + arrow for name, arrow in zip(names, arrows, strict=True))]
     whose = "" if audiences[1:] else f" ({audiences[0]})"
     marked = whose if sections[0].source in phrases.NOT_PEOPLE else ""
@@ -35,7 +38,17 @@ def summary_table(results: Results) -> Table | None:
     return Table(f"Summary{whose}", header, rows, notes=notes, caption=caption)
 
 
-def _cells(section: Section) -> dict[str, Cell]:
+def _measure_columns(results: Results) -> dict[str, Section]:
+    """By their headings, which name the test only if the table has several."""
+    sections = [one.section for one in results.objective.computed if one.main]
+    several = len({section.title for section in sections}) > 1 or results.sections[1:]
+    return {
+        f"{phrases.with_unit(s.measure)}{f', {s.title}' if several else ''} (computed)": s
+        for s in sections
+    }
+
+
+def ranked_cells(section: Section) -> dict[str, Cell]:
     """By system, from the best."""
     best = section.totals[0].system
     tested = [c for c in section.overall_contrasts if best in (c.a, c.b) and c.p_holm is not None]

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from rich.cells import cell_len, chop_cells
 
 from harness.analysis.results import Results, Section
-from harness.report import exclusions, findings, tables
+from harness.report import exclusions, findings, objective, tables
 from harness.report.table import Table
 from harness.report.tables import Tables
 
@@ -31,6 +31,8 @@ def terminal_text(results: Results, width: int = 80) -> str:
         total = tables.overall_tables(Tables(results, section), only_totals=True)
         blocks += [table_text(table, width) for table in total[:1]]
         blocks.append(wrapped(" ".join(findings.summary(results, section)), width))
+    blocks += [table_text(table, width) for table in objective.starred_tables(results)]
+    blocks += [wrapped(sentence, width) for sentence in objective.verdicts(results)]
     if screening := tables.screening_table(results):
         summary = (
             f"{exclusions.screening_summary(results)} {exclusions.changed_by_screening(results)}"

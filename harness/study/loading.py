@@ -1,6 +1,7 @@
 """From a path to a Study."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from harness.study.schema import STUDY_FORMAT, StudyFile
 from harness.study.systems import MOST_SYSTEMS, read_system, variants
 from harness.study.warnings import design_warnings
 from harness.systems.base import System
-from synth.errors import EscuchaError
+from synth.errors import EscuchaError, suggest
 from synth.files import read_text
 
 
@@ -51,6 +52,7 @@ def load_study(path: str | PathLike[str]) -> Study:
         families[family].append(name)
     catalogue = Catalogue(document, file, systems, families)
     tests = tuple(catalogue.read_test(index) for index in range(len(file.tests)))
+    _check_measures(document, file, systems, [test.id for test in tests])
     warnings = (*catalogue.warnings, *design_warnings(file, systems, tests))
     return Study(document.path, file, systems, tests, warnings)
 
@@ -62,7 +64,8 @@ def _check_names(document: Document, file: StudyFile) -> None:
         for index, question in enumerate(getattr(file, section))
     ]
     tests = [(("tests", index), test.get("id")) for index, test in enumerate(file.tests)]
-    for entries in (questions, tests):
+    measures = [(("measures", index), entry.id) for index, entry in enumerate(file.measures)]
+    for entries in (questions, tests, measures):
         names = [name for _, name in entries]
         for count, (place, name) in enumerate(entries):
             if name and name in names[:count]:
@@ -74,3 +77,16 @@ def _check_names(document: Document, file: StudyFile) -> None:
             check_pronunciations(file.pronunciations)
         except EscuchaError as error:
             raise document.error(("pronunciations",), str(error)) from None
+
+
+def _check_measures(
+    document: Document, file: StudyFile, systems: Collection[str], tests: Collection[str]
+) -> None:
+    for index, entry in enumerate(file.measures):
+        if entry.reference and entry.reference not in systems:
+            message = f"there is no system '{entry.reference}'. {suggest(entry.reference, systems)}"
+            raise document.error(("measures", index, "reference"), message)
+        for test in entry.tests or ():
+            if test not in tests:
+                message = f"there is no test '{test}'. {suggest(test, tests)}"
+                raise document.error(("measures", index, "tests"), message)

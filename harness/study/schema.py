@@ -11,6 +11,8 @@ from harness.core.schema import Language, Name, Section, mistake
 from harness.core.tidy import COLUMNS
 from harness.forms.choice import Choice, Option
 from harness.forms.text import Text
+from harness.protocols import DEFAULT_TEST
+from harness.study.measures import MeasureEntry
 from harness.study.wording import built_in_wording
 from synth.errors import suggest
 
@@ -134,6 +136,7 @@ class StudyFile(Section):
     pronunciations: Mapping[str, str] = {}
     systems: Annotated[Mapping[Name, Mapping[str, Any] | None], Field(min_length=1)]
     tests: Annotated[tuple[Mapping[str, Any], ...], Field(min_length=1)]
+    measures: tuple[MeasureEntry, ...] = ()
     questions: tuple[QuestionnaireItem, ...] = ()
     closing_questions: tuple[QuestionnaireItem, ...] = ()
     audio: AudioSettings = AudioSettings()
@@ -144,6 +147,13 @@ class StudyFile(Section):
     abandon_after_minutes: Annotated[float, Field(gt=0)] = 30
     screening: ScreeningRules = ScreeningRules()
     recruitment: Recruitment = Recruitment()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _measures_need_no_test(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("measures") and not given.get("tests"):
+            return given | {"tests": [DEFAULT_TEST]}
+        return given
 
     @field_validator("wording")
     @classmethod

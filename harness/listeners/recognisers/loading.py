@@ -28,7 +28,7 @@ def load(model: str) -> Recogniser:
     except (OSError, ValueError, SafetensorError) as error:
         cause = str(error).strip().splitlines()[0].rstrip(".")
         raise EscuchaError(
-            f"Cannot load the model '{model}': {cause}. Check --model, and the network."
+            f"Cannot load the model '{model}': {cause}. Check its name, and the network."
         ) from error
     raise EscuchaError(
         f"'{model}' is a model of type {config.model_type}, which cannot listen. "

@@ -1,0 +1,49 @@
+"""`speaker`: how like the reference's the voice is, to a speaker encoder."""
+
+import warnings
+from functools import lru_cache
+
+import numpy as np
+
+from harness.core.measure import Measure
+from harness.measures.base import Meter, Reading, UnmeasurableError, needing_models
+from harness.measures.clips import MOST_POOLED, Clip
+from synth.arrays import Floats
+
+_RATE = 16000
+_LEVEL_DB = -30
+"""The level of the encoder's training data. Its spectra are linear, so it hears any other."""
+
+
+class Speaker(Meter):
+    figures = {"": Measure("speaker similarity", "quantity", (-1, 1))}
+    recipe = (
+        "the cosine between the embeddings of the clip and its reference (or the mean embedding "
+        "of the reference's recordings, where it says none of the items), from Resemblyzer's GE2E "
+        f"encoder, at {_LEVEL_DB} dBFS and with long silences cut"
+    )
+    SHORTEST_S = 0.5
+    PACKAGES = ("resemblyzer", "torch")
+    ANY_TEXT = True
+
+    def prepare(self) -> None:
+        with needing_models(self.entry), warnings.catch_warnings(action="ignore"):
+            import resemblyzer
+        self._library, self._encoder = resemblyzer, resemblyzer.VoiceEncoder("cpu", verbose=False)
+        self._embedding = lru_cache(4 * MOST_POOLED)(self._embedded)
+
+    def read(self, clip: Clip, references: tuple[str, ...]) -> Reading:
+        if (own := self._embedding(clip.sound.digest)) is None:
+            raise UnmeasurableError("no speech is detected in the clip")
+        if not (known := [e for e in map(self._embedding, references) if e is not None]):
+            raise UnmeasurableError("no speech is detected in the reference")
+        target = np.mean(known, axis=0)
+        return Reading({"": min(float(own @ target / np.linalg.norm(target)), 1)})
+
+    def _embedded(self, digest: str) -> Floats | None:
+        levelled = self._library.normalize_volume(self.audio(digest, _RATE).samples, _LEVEL_DB)
+        speech = self._library.trim_long_silences(levelled)
+        return np.asarray(self._encoder.embed_utterance(speech)) if len(speech) else None
+
+
+METER = Speaker

@@ -1,0 +1,1 @@
+"""The static page of audio samples that goes with a paper."""
