@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from harness.study.loading import load_study as load_study
+from harness.store.studies import open_study
 from harness.study.loading import read_study_file, study_path
 from harness.study.model import Study
 from synth.errors import EscuchaError
@@ -35,6 +35,11 @@ Scorable: TypeAlias = "pd.DataFrame | StudyLike | Sequence[str | os.PathLike[str
 Where: TypeAlias = Mapping[str, object] | Sequence[str]
 
 _log = logging.getLogger("harness")
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and check a study, from its file or its folder."""
+    return open_study(path)
 
 
 def render(study: StudyLike, *, jobs: int = 1) -> pd.DataFrame:

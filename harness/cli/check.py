@@ -14,9 +14,9 @@ def command(study: StudyPath) -> None:
     from harness.design.schedule import Scheduler
     from harness.stimuli.catalogue import estimate_stimuli
     from harness.stimuli.specs import list_specs, require_files
-    from harness.study.loading import load_study
+    from harness.store.studies import open_study
 
-    loaded = load_study(study)
+    loaded = open_study(study)
     specs = list_specs(loaded)
     stimuli, guessed = estimate_stimuli(loaded, specs)
     console = Console(markup=False, emoji=False, highlight=False)

@@ -33,9 +33,9 @@ def command(
     from harness.sessions.answering import rendered_schedule
     from harness.stimuli.cache import StimulusFolder
     from harness.store.database import open_store
-    from harness.study.loading import load_study
+    from harness.store.studies import open_study
 
-    loaded = load_study(study)
+    loaded = open_study(study, database)
     intelligibility_tests(loaded)
     recogniser = CachedRecogniser(model, StimulusFolder.of_study(loaded.folder))
     jobs = jobs or min(os.cpu_count() or 1, _MOST_JOBS_BY_DEFAULT)

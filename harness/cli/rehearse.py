@@ -28,9 +28,9 @@ def command(
     from harness import score
     from harness.cli.score import present
     from harness.listeners.simulated import mixed_manners, rehearse_study
-    from harness.study.loading import load_study
+    from harness.store.studies import open_study
 
-    loaded = load_study(study)
+    loaded = open_study(study)
     qualities = rehearse_study(loaded, mixed_manners(listeners, careless), seed=seed, effect=effect)
     planted = ", ".join(f"{name} {quality:+.2f}" for name, quality in qualities.items())
     print(f"Planted in the simulation: {planted}", file=sys.stderr)

@@ -95,10 +95,10 @@ class Protocol(Section):
             raise mistake("in this test nobody may hear an item twice. Remove it.", key="design")
         return self
 
-    def built_in_items(self, seed: int) -> list[Item]:
-        """Spanish items, for a test that names none."""
-        with as_file(files(__package__) / "items" / self.BUILT_IN) as path:
-            return read_items(path)
+    def built_in_items(self, seed: int, language: Language = "es") -> list[Item]:
+        """The items of a test that names none. There may be none in this language."""
+        with as_file(files(__package__) / "items" / language / self.BUILT_IN) as path:
+            return read_items(path) if path.is_file() else []
 
     def fault(self, items: Sequence[Item]) -> str | None:
         """Why these items cannot make this test, if they cannot."""

@@ -1,4 +1,4 @@
-"""Grammatical Spanish sentences that make no sense, so that no word can be guessed."""
+"""Grammatical sentences that make no sense, so that no word can be guessed."""
 
 import re
 import tomllib
@@ -6,11 +6,17 @@ from collections.abc import Iterator
 from importlib.resources import files
 from itertools import cycle, islice
 from random import Random
+from typing import get_args
 
+from harness.core.schema import Language
 from synth.morphology import load_language, noun_agreement
 
-_GRAMMAR = tomllib.loads((files(__package__) / "items" / "nonsense.toml").read_text("utf-8"))
-FRAMES: dict[str, str] = _GRAMMAR["frames"]
+_GRAMMARS = {
+    code: tomllib.loads((files(__package__) / "items" / code / "nonsense.toml").read_text("utf-8"))
+    for code in get_args(Language)
+}
+FRAMES: tuple[str, ...] = tuple(_GRAMMARS["es"]["frames"])
+"""Their names, which are the same in every language."""
 MOST_PER_FRAME = 1000
 
 _SLOT = re.compile(r"[A-Z][a-z]+")
@@ -25,11 +31,15 @@ _ARTICLES = {"El": ("el", "Td-"), "Un": ("un", "Ti-")}
 Decks = dict[str, Iterator[str]]
 
 
-def nonsense_sentences(count: int, seed: int) -> list[tuple[str, str]]:
+def nonsense_sentences(count: int, seed: int, language: Language = "es") -> list[tuple[str, str]]:
     """Pairs of frame and sentence, the frames taking turns."""
-    random = Random(seed)
-    decks = {name: _deck(words.split(), random) for name, words in _GRAMMAR["words"].items()}
-    return [(name, _sentence(FRAMES[name], decks)) for name in islice(cycle(FRAMES), count)]
+    random, grammar = Random(seed), _GRAMMARS[language]
+    decks = {name: _deck(words.split(), random) for name, words in grammar["words"].items()}
+    fill = _inflected if language == "es" else _as_listed
+    return [
+        (name, _capitalised(fill(grammar["frames"][name], decks)))
+        for name in islice(cycle(FRAMES), count)
+    ]
 
 
 def _deck(words: list[str], random: Random) -> Iterator[str]:
@@ -38,7 +48,15 @@ def _deck(words: list[str], random: Random) -> Iterator[str]:
         yield from random.sample(words, len(words))
 
 
-def _sentence(frame: str, decks: Decks) -> str:
+def _capitalised(sentence: str) -> str:
+    return re.sub(r"\w", lambda first: first[0].upper(), sentence, count=1)
+
+
+def _as_listed(frame: str, decks: Decks) -> str:
+    return _SLOT.sub(lambda slot: next(decks[slot[0]]), frame)
+
+
+def _inflected(frame: str, decks: Decks) -> str:
     spanish = load_language("spa")
     nouns = [next(decks["Noun"]) for _ in range(frame.count("Noun"))]
 
@@ -54,7 +72,7 @@ def _sentence(frame: str, decks: Decks) -> str:
             return spanish.inflect(next(decks[deck]), tag)
         return nouns[before] if name == "Noun" else next(decks[name])
 
-    return re.sub(r"\w", lambda first: first[0].upper(), _SLOT.sub(word, frame), count=1)
+    return _SLOT.sub(word, frame)
 
 
 def _agreement(noun: str) -> str:

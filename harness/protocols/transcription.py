@@ -8,6 +8,7 @@ from pydantic import Field
 from harness.core.form import Response
 from harness.core.items import Item
 from harness.core.measure import Measure
+from harness.core.schema import Language
 from harness.core.trial import Mark, Trial
 from harness.forms.text import Text
 from harness.forms.transcripts import compare_transcript
@@ -32,12 +33,15 @@ class Transcription(Protocol):
         "Capitals and punctuation do not matter. If you understand nothing, leave it blank.",
     }
 
-    def built_in_items(self, seed: int) -> list[Item]:
+    def built_in_items(self, seed: int, language: Language = "es") -> list[Item]:
         per_frame = min(self.per_domain or _PER_FRAME, MOST_PER_FRAME)
         scored = per_frame * len(FRAMES)
-        sentences = nonsense_sentences(scored + self.training, seed)
+        sentences = nonsense_sentences(scored + self.training, seed, language)
+        stem = "sus" if language == "es" else f"{language}-sus"
         return [
-            Item(f"sus{number:03}", text, frame, training=number > scored, columns={"text": text})
+            Item(
+                f"{stem}{number:03}", text, frame, training=number > scored, columns={"text": text}
+            )
             for number, (frame, text) in enumerate(sentences, 1)
         ]
 

@@ -20,9 +20,9 @@ from harness.sessions.export import ANSWERED_TRIALS, answer_table
 from harness.stimuli.rendering import render
 from harness.store import tables
 from harness.store.database import Store, open_store
+from harness.store.studies import open_study
 from harness.store.trials import add_trials, read_trial
 from harness.store.versions import publish
-from harness.study.loading import load_study
 from harness.study.model import Study
 from synth.errors import EscuchaError
 
@@ -242,7 +242,7 @@ def rendered_schedule(study: Study) -> Scheduler:
 
 def open_sessions(path: Path, *, database: str | None, new_version: bool = False) -> Sessions:
     """Render what is missing, open the store, and check that the design is the one it holds."""
-    study = load_study(path)
+    study = open_study(path, database)
     scheduler = rendered_schedule(study)
     store = open_store(study.path, database, create=True)
     try:
