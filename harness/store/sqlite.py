@@ -3,7 +3,7 @@
 Up to 3.51.2, SQLite can lose a commit that resets the log while another connection begins a
 checkpoint (sqlite.org/wal.html, "The WAL-Reset Bug"). Its own write lock does not cover the
 checkpoint that follows a commit. So writes and checkpoints take turns, across threads and
-processes, under a lock file.
+processes, under a lock file. That is an empty database, whose write lock works on every system.
 """
 
 import logging
@@ -11,20 +11,18 @@ import os
 import shutil
 import sqlite3
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
-import filelock
 import sqlalchemy as sa
 
 from harness.store.backend import LOCK_WAIT_S, Backend, StoreError
 
 _BRIEF_WAIT_S = 0.02
 _SCRUB_EVERY_S = 0.5
-_LOCKED = "database is locked"
 
 _log = logging.getLogger(__name__)
 
@@ -40,6 +38,7 @@ class SQLite(Backend):
         )
         self._identities: dict[Path, tuple[int, int] | None] = {}
         self._thread_lock = threading.Lock()
+        self._lock_file: sqlite3.Connection | None = None
         self._locked_out = False
         """Whether the last writer waited in vain. Later ones then fail at once."""
         self._has_log = False
@@ -65,10 +64,7 @@ class SQLite(Backend):
         return Path(self._scratch.name, self._file.name).as_uri()
 
     def _open(self) -> sqlite3.Connection:
-        # With no isolation level the driver begins nothing itself.
-        connection = sqlite3.connect(
-            self._uri, LOCK_WAIT_S, isolation_level=None, check_same_thread=False, uri=True
-        )
+        connection = _connect(self._uri)
         connection.execute(f"PRAGMA synchronous={'FULL' if self._durable else 'OFF'}")
         connection.execute("PRAGMA fullfsync=ON")
         connection.execute("PRAGMA secure_delete=ON")
@@ -82,9 +78,9 @@ class SQLite(Backend):
 
     @contextmanager
     def transaction(self) -> Iterator[sa.Connection]:
-        with self._turn() as wait_s, self.connect() as connection:
+        with self._turn(), self.connect() as connection:
             try:
-                _run(connection, "BEGIN IMMEDIATE", wait_s)
+                _run(connection.connection, "BEGIN IMMEDIATE", 0 if self._locked_out else None)
             except sqlite3.Error as error:
                 self._locked_out = True
                 raise self.unusable(error) from error
@@ -119,6 +115,10 @@ class SQLite(Backend):
                 "`escucha backup`."
             )
         super().close()
+        with self._thread_lock:
+            if self._lock_file:
+                self._lock_file.close()
+            self._lock_file = None
         self._identities.pop(self._beside("wal"), None)
 
     def _empty_log(self, wait_s: float) -> bool:
@@ -130,35 +130,34 @@ class SQLite(Backend):
             self._turn(),
             Backend.connect(self) as connection,
         ):
-            return not _run(connection, "PRAGMA wal_checkpoint(TRUNCATE)", wait_s)[0]
+            return not _run(connection.connection, "PRAGMA wal_checkpoint(TRUNCATE)", wait_s)[0]
         return False
 
     def _has_connections(self) -> bool:
         return isinstance(pool := self.engine.pool, sa.QueuePool) and pool.checkedin() > 0
 
     @contextmanager
-    def _turn(self) -> Iterator[float]:
-        """The right to write or checkpoint, and how much longer SQLite may wait for its lock."""
-        deadline = time.monotonic() + LOCK_WAIT_S
-
-        def left_s() -> float:
-            return 0 if self._locked_out else max(0, deadline - time.monotonic())
-
-        with ExitStack() as held:
-            # Threads queue here at no cost, where a file lock has them sleep and try again.
-            if not self._thread_lock.acquire(timeout=LOCK_WAIT_S):
-                raise self.unusable(_LOCKED)
-            held.callback(self._thread_lock.release)
+    def _turn(self) -> Iterator[None]:
+        """The right to write or checkpoint."""
+        # Threads queue on their lock at no cost, where SQLite has them sleep and try again.
+        with self._thread_lock:
+            if not self._file.exists():
+                yield
+                return
             try:
-                if self._durable and self._file.exists():
-                    lock = filelock.FileLock(self._beside("lock"))
-                    held.enter_context(lock.acquire(left_s() + _BRIEF_WAIT_S, poll_interval=0.001))
-            except filelock.Timeout as error:
+                if not self._lock_file:
+                    self._lock_file = _connect(self._beside("lock").as_uri())
+                    self._lock_file.execute("PRAGMA journal_mode=OFF")
+                _run(
+                    self._lock_file, "BEGIN IMMEDIATE", _BRIEF_WAIT_S if self._locked_out else None
+                )
+            except sqlite3.Error as error:
                 self._locked_out = True
-                raise self.unusable(_LOCKED) from error
-            except OSError as error:
-                raise self.unusable(error.strerror) from error
-            yield left_s()
+                raise self.unusable(error) from error
+            try:
+                yield
+            finally:
+                self._lock_file.rollback()
 
     def _check_in_place(self, path: Path) -> None:
         """SQLite goes on writing to an open file that was deleted or moved, and says nothing."""
@@ -177,12 +176,19 @@ class SQLite(Backend):
             )
 
 
-def _run(connection: sa.Connection, statement: str, wait_s: float) -> tuple[int, ...]:
-    """Run a statement that takes SQLite's lock, and wait for that no longer than this."""
-    driver = connection.connection.driver_connection
-    assert isinstance(driver, sqlite3.Connection)
-    driver.execute(f"PRAGMA busy_timeout={round(1000 * wait_s)}")
+def _connect(uri: str) -> sqlite3.Connection:
+    # With no isolation level the driver begins nothing itself.
+    return sqlite3.connect(
+        uri, LOCK_WAIT_S, isolation_level=None, check_same_thread=False, uri=True
+    )
+
+
+def _run(connection: Any, statement: str, wait_s: float | None) -> Any:
+    """Run a statement that takes a lock, with another wait for it than the usual one."""
+    if wait_s is None:
+        return connection.execute(statement).fetchone()
+    connection.execute(f"PRAGMA busy_timeout={round(1000 * wait_s)}")
     try:
-        return tuple(driver.execute(statement).fetchone() or ())
+        return connection.execute(statement).fetchone()
     finally:
-        driver.execute(f"PRAGMA busy_timeout={1000 * LOCK_WAIT_S}")
+        connection.execute(f"PRAGMA busy_timeout={1000 * LOCK_WAIT_S}")

@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
@@ -16,7 +17,6 @@ import pytest
 
 import harness
 from harness.sessions.export import answer_table
-from harness.store import sqlite
 from harness.store.database import Store, is_closed, set_closed
 from synth.errors import EscuchaError
 from tests.conftest import ESCUCHA
@@ -194,14 +194,15 @@ def test_nobody_starts_while_the_audio_is_missing(a, caplog):
     assert (site.listener().status, site.client.get(audio).status_code) == (201, 200)
 
 
-def test_after_one_wait_for_a_locked_store_the_others_do_not_queue(a, monkeypatch):
+def test_after_one_wait_for_a_locked_store_the_others_do_not_queue(a):
     site = Site(a)
-    with closing(sqlite3.connect(a / "answers.sqlite")) as other:
+    with closing(sqlite3.connect(a / "answers.sqlite", check_same_thread=False)) as other:
         other.execute("BEGIN IMMEDIATE")
-        monkeypatch.setattr(sqlite, "LOCK_WAIT_S", 0.01)
         assert site.listener().status == 503
-        monkeypatch.setattr(sqlite, "LOCK_WAIT_S", 3600)
+        # A newcomer who waited would outlast the lock, and be let in.
+        (release := threading.Timer(4, other.rollback)).start()
         assert site.listener().status == 503
+        release.cancel()
     assert site.listener().status == 201
 
 
