@@ -1,9 +1,10 @@
 """From the store to the tidy table. Answers are scored here, each time that they are read."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ ANSWERED_TRIALS = (
     )
     .order_by(tables.answers.c.listener, tables.answers.c.position)
 )
+_ROWS_AT_ONCE = 5000
 _MIXED_COLUMNS = ("response", "expected", MEASURE)
 _RESERVED = (*COLUMNS, *MEASURE_COLUMNS, *INGREDIENTS, FILE, GUESSED, "participant")
 
@@ -85,40 +87,57 @@ def listener_id(number: int) -> str:
 
 
 def answer_table(
-    store: Store, *, listener: int | None = None, factors: Factors | None = None
+    store: Store,
+    *,
+    listener: int | None = None,
+    spans: Mapping[int, tuple[int, int]] | None = None,
+    factors: Factors | None = None,
 ) -> pd.DataFrame:
-    """Every answer, or those of one listener.
+    """Every answer, those of one listener, or some listeners' from a first trial to a last.
 
     Its columns are `COLUMNS`, the questionnaire's, `MEASURE` and the items'. `factors` adds those
     that the items of the latest version have gained since their trials were stored.
     """
-    given, known = ANSWERED_TRIALS, sa.select(tables.listeners)
+    given, known, key = ANSWERED_TRIALS, sa.select(tables.listeners), tables.answers.c
     if listener is not None:
-        given = given.where(tables.answers.c.listener == listener)
-        known = known.filter_by(number=listener)
+        given, known = given.where(key.listener == listener), known.filter_by(number=listener)
+    if spans is not None:
+        within = ((key.listener == n) & key.position.between(*span) for n, span in spans.items())
+        given = given.where(sa.or_(*within))
+        known = known.where(tables.listeners.c.number.in_(spans))
+    parts, of_items = [], []
     with store.snapshot() as connection:
-        stored = [(answer, read_trial(answer.trial)) for answer in connection.execute(given)]
         listeners = {row.number: _about(row) for row in connection.execute(known)}
-    for answer, trial in stored:
-        if trial.role == "question":
-            listeners[answer.listener][trial.item] = answer.response
-    latest = max((about["version"] for about in listeners.values()), default=0)
-    records, of_items = [], []
-    for answer, trial in stored:
-        about, own = listeners[answer.listener], trial.factors
-        if factors and about["version"] == latest:
-            own = {**factors.get((trial.test, trial.item), {}), **own}
-        for row in _rows(answer, trial):
-            records.append(about | row)
-            of_items.append(own)
+        rows = _records(connection.execute(given), listeners, factors)
+        # Rows take far more memory as dictionaries than in a table.
+        while batch := list(islice(rows, _ROWS_AT_ONCE)):
+            parts.append(pd.DataFrame([record for record, _ in batch], dtype=object))
+            of_items += [own for _, own in batch]
     asked = dict.fromkeys(name for about in listeners.values() for name in about)
     columns = list(dict.fromkeys([*COLUMNS, *asked, MEASURE]))
-    table = pd.DataFrame(records, columns=columns, dtype=object)
+    table = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=columns)
+    table = table.astype(object)
     items = pd.DataFrame(of_items)
     items.columns = pd.Index(_free_names(list(items.columns), columns))
     plain = [name for name in columns if name not in _MIXED_COLUMNS]
     table[MEASURE] = measure_column(list(table[MEASURE]), np.arange(len(table)))
     return table.assign(**table[plain].infer_objects()).join(items)
+
+
+def _records(
+    answers: Iterable[sa.Row[Any]], listeners: Mapping[int, dict[str, Any]], factors: Factors | None
+) -> Iterator[tuple[dict[str, Any], Mapping[str, str]]]:
+    """Each row with its item's columns. Answers to closing questions are added to `listeners`."""
+    latest = max((about["version"] for about in listeners.values()), default=0)
+    for number, given in groupby(answers, lambda answer: answer.listener):
+        about, stored = listeners[number], [(one, read_trial(one.trial)) for one in given]
+        about |= {trial.item: one.response for one, trial in stored if trial.role == "question"}
+        for answer, trial in stored:
+            own = trial.factors
+            if factors and about["version"] == latest:
+                own = {**factors.get((trial.test, trial.item), {}), **own}
+            for row in _rows(answer, trial):
+                yield about | row, own
 
 
 def item_columns(table: pd.DataFrame) -> list[str]:

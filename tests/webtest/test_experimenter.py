@@ -1,10 +1,31 @@
+import random
 import re
+import sys
+from contextlib import closing
+from operator import methodcaller
+from types import SimpleNamespace
 
 import pytest
 
+import harness
 from harness.sessions.export import answer_table
-from tests.studies import SYSTEMS, Listener, Site, make_study, rows_of
+from harness.store.database import StoreError
+from tests.studies import SYSTEMS, Listener, Site, any_response, make_study, one_test
+from webtest.experimenter import monitor, routes
+from webtest.experimenter.analyst import Analyst
+from webtest.experimenter.plots import plots
+from webtest.experimenter.worker import Worker
 from webtest.site import experimenter_path
+
+
+@pytest.fixture(autouse=True)
+def scoring_in_this_process(monkeypatch):
+    """A process takes seconds to start."""
+
+    def here(analyst):
+        return SimpleNamespace(run=lambda job, long: job(analyst), close=lambda: None)
+
+    monkeypatch.setattr(monitor, "Worker", here)
 
 
 @pytest.fixture
@@ -39,20 +60,93 @@ def test_every_reply_carries_the_strict_policy(site):
         assert "default-src 'none'" in policy and "unsafe" not in policy
 
 
+def said(site, path="live"):
+    return " ".join(re.sub("<[^>]+>", " ", site.client.get(site.home + path).text).split())
+
+
 def test_the_overview_follows_listeners_as_they_come(site):
-    assert site.client.get(f"{site.home}report.html").status_code == 302
     assert "&lt;b&gt;Mine" in site.client.get(site.home).text
     site.listener("?PROLIFIC_PID=<i>p</i>").take(respond=lambda trial: 4)
     site.listener().take(1)
-    text = " ".join(re.sub("<[^>]+>", " ", site.client.get(f"{site.home}live").text).split())
-    assert "Started 2 Finished 1 Excluded 0 Withdrawn 0 Scored answers 4" in text
+    site.now += 3600
+    site.listener()
+    text = said(site)
+    assert "Finished 1 At work 1 Left 1 silent for 30 min Median minutes 0.8" in text
+    assert "Started 3 Screened out 0 Excluded 0 Withdrawn 0 Scored answers 4" in text
+    assert "By part mos-test 1 By the trial that they did not answer 1 0 2 1 3 0 4 0 5 0" in text
     assert "Domain alfasys bravosys d0 1 1 d1 1 1" in text
-    assert "4.00" in text and "L002 unfinished 1/5" in text and "&lt;i&gt;p" in text
-    assert len(rows_of(site.client.get(f"{site.home}answers.csv").text)) == 6
-    assert [
-        row["pay"] for row in rows_of(site.client.get(f"{site.home}participants.csv").text)
-    ] == ["yes", "no"]
-    assert SYSTEMS[0] in site.client.get(f"{site.home}report.html").text
+    assert "4.00" in text and "L002 left 1/5" in text and "&lt;i&gt;p" in text
+    assert site.client.get(f"{site.home}live").text.count('<circle cx="75.0%"') == 2
+
+
+def test_the_downloads_are_what_the_commands_write(site, tmp_path, command):
+    assert site.client.get(f"{site.home}archive.zip").status_code == 302
+    site.listener().take()
+    assert site.client.get(f"{site.home}answers.csv").data.decode() == command("export", tmp_path)
+    paid = site.client.get(f"{site.home}participants.csv").data.decode()
+    assert paid == command("export", tmp_path, "--participants")
+    assert f'href="{site.home}archive.zip"' in site.client.get(site.home).text
+    (tmp_path / "got.zip").write_bytes(site.client.get(f"{site.home}archive.zip").data)
+    assert harness.score(tmp_path / "got.zip").scores.equals(harness.score(tmp_path).scores)
+    report = site.client.get(f"{site.home}report.html")
+    assert SYSTEMS[0] in report.text
+    assert "media-src data:" in report.headers["Content-Security-Policy"]
+
+
+def test_estimates_that_are_kept_up_equal_those_of_scoring_afresh(tmp_path):
+    tests = [one_test(name) for name in ("mos", "rhyme", "transcription", "cmos", "mushra")]
+    closing = [{"id": "listener_type", "text": "?", "options": ["a", "b"]}]
+    site = Site(make_study(tmp_path, tests, closing_questions=closing))
+    analyst = Analyst(site.store.location, site.sessions.scheduler.study.file, tmp_path, 1)
+    chance, listeners = random.Random(1), [site.listener() for _ in range(4)]
+
+    def respond(trial):
+        options = trial["form"].get("options")
+        return chance.choice(options)["value"] if options else any_response(trial["form"])
+
+    for steps in (3, 9, 0, 1), (99, 8, 12, 0), (0, 2, 99, 9):
+        for listener, count in zip(listeners, steps, strict=True):
+            listener.take(count, respond)
+        analyst.estimates()
+    site.send("DELETE", listeners[2].path)
+    kept, results = analyst.estimates(), harness.score(tmp_path).results
+    assert len(kept.plots) == 5 and kept.plots == tuple(plots(results))
+    assert kept.verdicts == results.screening
+
+
+def test_the_process_that_scores_is_replaced_if_it_dies(site, tmp_path):
+    site.listener().take(2)
+    analyst = Analyst(site.store.location, site.sessions.scheduler.study.file, tmp_path, 1)
+    with closing(Worker(analyst)) as worker:
+        with pytest.raises(StoreError, match="ended"):
+            worker.run(sys.exit, long=False)
+        assert worker.run(methodcaller("download", "answers.csv"), long=True).count(b"L001") == 2
+
+
+def test_a_study_with_every_place_taken_says_that_it_is_full(tmp_path):
+    site = Site(make_study(tmp_path, max_listeners=1))
+    site.home = f"/{experimenter_path(site.sessions)}"
+    assert "is open" in said(site)
+    site.listener()
+    assert "is full" in said(site)
+    site.now += 3600
+    assert "is open" in said(site)
+    site.client.post(f"{site.home}closed", data={"closed": "yes"})
+    assert "is closed" in said(site)
+
+
+def test_the_grid_is_searched_filtered_and_paged(tmp_path, monkeypatch):
+    site = Site(make_study(tmp_path, items=8))
+
+    def players(query):
+        page = site.client.get(f"/{experimenter_path(site.sessions)}stimuli?{query}").text
+        return re.findall(r'aria-label="Play (\w+) +by (\w+)"', page)
+
+    assert players("q=DIA") == [("i7", "alfasys"), ("i7", "bravosys")]
+    assert players("domain=d1&system=bravosys") == [(f"i{n}", "bravosys") for n in (2, 3, 6, 7)]
+    assert players("system=absent") == []
+    monkeypatch.setattr(routes, "_ROWS_ON_A_PAGE", 3)
+    assert len({one for page in (1, 2, 3) for one in players(f"page={page}")}) == 16
 
 
 def test_with_only_a_training_answer_the_report_leads_to_the_overview(site):

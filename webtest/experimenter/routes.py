@@ -1,59 +1,58 @@
 """The experimenter's pages: who has come, what they said, and every stimulus."""
 
+import time
 from collections import defaultdict
+from functools import cache
+from math import ceil
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from harness.sessions.answering import Sessions
-from harness.sessions.export import answer_table, current_factors, stored_answers, table_csv
-from harness.sessions.roster import roster
 from harness.stimuli.cache import StimulusFolder
-from harness.store.database import NoAnswersError, is_closed, set_closed
+from harness.store.database import set_closed
+from webtest.experimenter.attendance import attendance
+from webtest.experimenter.grids import FILTERS, StimulusRow, coverage, stimulus_rows
 from webtest.experimenter.monitor import Monitor
 from webtest.listener.audio import wav_response
 
-_REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_ROWS_ON_A_PAGE = 100
+_REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src data:"
+_ATTACHMENT = {"Content-Disposition": "attachment"}
+_DOWNLOADS = {
+    "answers.csv": ("text/csv", _ATTACHMENT),
+    "participants.csv": ("text/csv", _ATTACHMENT),
+    "archive.zip": ("application/zip", _ATTACHMENT),
+    "report.html": ("text/html", {"Content-Security-Policy": _REPORT_POLICY}),
+}
 
 
 def experimenter_pages(sessions: Sessions) -> Blueprint:
-    pages, store, study = (
-        Blueprint("experimenter", __name__),
-        sessions.store,
-        sessions.scheduler.study,
-    )
-    stimuli = sessions.scheduler.stimuli
+    pages, monitor = Blueprint("experimenter", __name__), Monitor(sessions)
+    study, stimuli = sessions.scheduler.study, sessions.scheduler.stimuli
     digests = {stimulus.digest for stimulus in stimuli.by_slot.values()}
-    monitor = Monitor(sessions)
+    every_row = cache(lambda: stimulus_rows(sessions.scheduler))
 
     @pages.context_processor
     def shared() -> dict[str, object]:
-        return {"study": study, "version": sessions.version}
+        return {"study": study, "version": sessions.version, "warnings": stimuli.warnings}
 
     @pages.get("/")
     def overview() -> str:
-        closed, now = is_closed(store), monitor.snapshot()
-        return render_template(
-            "experimenter/overview.html", closed=closed, now=now, warnings=stimuli.warnings
-        )
+        return render_template("experimenter/overview.html", **_figures(sessions, monitor))
 
     @pages.get("/live")
     def live() -> str:
-        return render_template("experimenter/live.html", now=monitor.snapshot())
+        return render_template("experimenter/live.html", **_figures(sessions, monitor))
 
     @pages.post("/closed")
     def close() -> ResponseReturnValue:
-        set_closed(store, request.form["closed"] == "yes")
+        set_closed(sessions.store, request.form["closed"] == "yes")
         return redirect(url_for(".overview"), 303)
 
     @pages.get("/stimuli")
     def grid() -> str:
-        rows: dict[str, dict[tuple[str, str], dict[str, str]]] = defaultdict(dict)
-        for (test, condition, system, item), stimulus in stimuli.by_slot.items():
-            rows[test].setdefault((item, condition), {})[system] = stimulus.digest
-        systems = {t: list({s: 0 for row in own.values() for s in row}) for t, own in rows.items()}
-        texts = {t.id: {i.id: i.text for i in (*t.items, *t.training)} for t in study.tests}
-        return render_template("experimenter/stimuli.html", rows=rows, systems=systems, texts=texts)
+        return render_template("experimenter/stimuli.html", **_chosen_stimuli(every_row()))
 
     @pages.get("/audio/<digest>.wav")
     def audio(digest: str) -> Response:
@@ -61,30 +60,56 @@ def experimenter_pages(sessions: Sessions) -> Blueprint:
             abort(404)
         return wav_response(StimulusFolder.of_study(study.folder), digest)
 
-    @pages.get("/answers.csv")
-    def answers_csv() -> Response:
-        return _download(
-            table_csv(answer_table(store, factors=current_factors(study.file, study.folder)))
-        )
-
-    @pages.get("/participants.csv")
-    def participants_csv() -> Response:
-        return _download(table_csv(roster(store, answer_table(store), study.file.screening)))
-
-    @pages.get("/report.html")
-    def report() -> ResponseReturnValue:
-        from harness.analysis.answers import NothingToScoreError
-        from harness.analysis.scoring import score_answers
-        from harness.report.page import html_report  # Slow to import.
-
-        try:
-            results = score_answers(stored_answers(store, study.file, study.folder))
-        except (NoAnswersError, NothingToScoreError):
+    def download(name: str) -> ResponseReturnValue:
+        if (content := monitor.download(name, attendance(sessions).answers)) is None:
             return redirect(url_for(".overview"))
-        return html_report(results), {"Content-Security-Policy": _REPORT_POLICY}
+        mimetype, headers = _DOWNLOADS[name]
+        return Response(content, mimetype=mimetype, headers=headers)
 
+    for name in _DOWNLOADS:
+        pages.add_url_rule(f"/{name}", view_func=download, defaults={"name": name})
     return pages
 
 
-def _download(text: str) -> Response:
-    return Response(text, mimetype="text/csv", headers={"Content-Disposition": "attachment"})
+def _figures(sessions: Sessions, monitor: Monitor) -> dict[str, object]:
+    monitor.refresh(now := attendance(sessions))
+    estimates = monitor.estimates
+    reasons: dict[bool, dict[str, list[str]]] = {True: defaultdict(list), False: defaultdict(list)}
+    for verdict in estimates.verdicts if estimates else ():
+        reasons[verdict.excluded][verdict.listener].append(verdict.reason)
+    is_behind = estimates and estimates.answers != now.answers
+    return {
+        "now": now,
+        "estimates": estimates,
+        "age_s": ceil(time.time() - estimates.read_at) if estimates and is_behind else 0,
+        "fault": monitor.fault,
+        "excluded": dict(reasons[True]),
+        "flagged": dict(reasons[False]),
+        "coverage": coverage(sessions.scheduler.study, estimates.coverage) if estimates else (),
+    }
+
+
+def _chosen_stimuli(rows: list[StimulusRow]) -> dict[str, object]:
+    wanted = {name: text for name in ("q", *FILTERS) if (text := request.args.get(name))}
+    found = [row for row in rows if row.matches(wanted)] if wanted else rows
+    last = ceil(len(found) / _ROWS_ON_A_PAGE) or 1
+    page = min(max(request.args.get("page", 1, type=int), 1), last)
+    by_test: dict[str, list[StimulusRow]] = defaultdict(list)
+    for row in found[(page - 1) * _ROWS_ON_A_PAGE : page * _ROWS_ON_A_PAGE]:
+        by_test[row.test].append(row)
+
+    def values(name: str, among: list[StimulusRow]) -> list[str]:
+        return list(dict.fromkeys(filter(None, (v for row in among for v in row.values(name)))))
+
+    only = wanted.get("system")
+    return {
+        "wanted": wanted,
+        "choices": {name: values(name, rows) for name in FILTERS},
+        "tables": [
+            (t, [only] if only else values("system", own), own) for t, own in by_test.items()
+        ],
+        "found": len(found),
+        "total": len(rows),
+        "page": page,
+        "last": last,
+    }
