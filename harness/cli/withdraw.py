@@ -15,9 +15,8 @@ def command(
     """Erase the answers of a listener who asked for it. This cannot be undone."""
     from harness.sessions.answering import withdraw_participant
     from harness.store.database import open_store
-    from harness.study.loading import study_path
 
-    with open_store(study_path(study).parent, database) as store:
+    with open_store(study, database) as store:
         name, answers = withdraw_participant(store, participant)
     print(f"Withdrew {name}, and erased {answers} answer{'s' * (answers != 1)}.")
     print("Backups, exports and reports made earlier still hold what they gave.")

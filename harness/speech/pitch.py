@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.sheets import read_sheet
+from harness.study.outputs import check_outputs
 from synth.arrays import Floats
 from synth.audio import AUDIO_SUFFIXES, read_audio
 from synth.dsp.pitch import analyse_pitch, check_settings, files
@@ -16,6 +17,7 @@ from synth.errors import EscuchaError
 from synth.methods.resynthesis import checked_contour
 
 _MARK_SUFFIXES = (".PointProcess", ".marks.csv")
+_OUTPUTS = (*_MARK_SUFFIXES, ".f0.csv", ".PitchTier", ".png")
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,10 @@ class Marker:
             raise EscuchaError("Only the hybrid starts from marks. Add --method hybrid.")
 
     def mark(self, path: Path) -> Summary:
+        given = self.marks and _marks_file(self.marks, path)
+        check_outputs((self.folder / f"{path.stem}{end}" for end in _OUTPUTS), [path, given])
         audio = read_audio(path)
-        marks_s = _read_marks(_marks_file(self.marks, path), audio.seconds) if self.marks else None
+        marks_s = _read_marks(given, audio.seconds) if given else None
         with naming(path):
             pitch = analyse_pitch(
                 audio, self.method, range_hz=self.range_hz, channel=self.channel, marks_s=marks_s

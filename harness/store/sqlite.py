@@ -11,6 +11,7 @@ import os
 import shutil
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -41,7 +42,7 @@ class SQLite(Backend):
         self._lock_file: sqlite3.Connection | None = None
         self._locked_out = False
         """Whether the last writer waited in vain. Later ones then fail at once."""
-        self._has_log = False
+        self._serving = False
         self._scrubber: threading.Timer | None = None
 
     def _beside(self, suffix: str) -> Path:
@@ -93,23 +94,36 @@ class SQLite(Backend):
     def prepare_for_listeners(self) -> None:
         with self._turn(), self.connect() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode=WAL")
-        self._has_log = True
+        self._serving = True
         self._check_in_place(self._file)
         self.scrub()  # A server may have been killed before it could.
 
     def scrub(self) -> None:
-        if not self._empty_log(_BRIEF_WAIT_S) and self._has_log:
+        if not self._serving:
+            self._scrub_before_leaving()
+        elif not self._empty_log(_BRIEF_WAIT_S):
             if self._scrubber:
                 self._scrubber.cancel()
             self._scrubber = threading.Timer(_SCRUB_EVERY_S, self.scrub)
             self._scrubber.daemon = True
             self._scrubber.start()
 
+    def _scrub_before_leaving(self) -> None:
+        """In brief attempts, since a server's answers wait during each."""
+        for _ in range(round(LOCK_WAIT_S / _SCRUB_EVERY_S)):
+            if self._empty_log(_BRIEF_WAIT_S):
+                return
+            time.sleep(_SCRUB_EVERY_S)
+        _log.warning(
+            f"Another program is reading {self.name}, so its files still hold what was erased. "
+            "Close that program, and run this command again."
+        )
+
     def close(self) -> None:
         """Leave every answer in the one file."""
         if self._scrubber:
             self._scrubber.cancel()
-        if self._has_log and not self._empty_log(1) and self._file.exists():
+        if self._serving and not self._empty_log(1) and self._file.exists():
             _log.warning(
                 f"The newest answers are still in {self.name}-wal. To copy the store, use "
                 "`escucha backup`."
@@ -161,7 +175,7 @@ class SQLite(Backend):
 
     def _check_in_place(self, path: Path) -> None:
         """SQLite goes on writing to an open file that was deleted or moved, and says nothing."""
-        if not self._has_log:
+        if not self._serving:
             return
         try:
             status = path.stat()

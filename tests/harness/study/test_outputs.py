@@ -27,6 +27,7 @@ def here(answered, tmp_path, monkeypatch):
     Path("link").symlink_to("a")
     Path("hard").hardlink_to("a/items.csv")
     Path("t.txt").write_text("Una frase.")
+    Path("i0.marks.csv").write_text("time_s\n0.1\n0.11\n")
     Path("x.pho").write_text("a 100 0 120\n")
     Path("batch.csv").write_text("id,text\nnew,hola\ni0,hola\n")
 
@@ -59,6 +60,7 @@ def everything():
         "say hola -o a/audio/alfasys/i0.wav",
         "say --batch batch.csv -o a/audio/alfasys",
         "resynth a/audio/alfasys/i0.wav -o a/audio/bravosys/i0.wav",
+        "pitch a/audio/alfasys/i0.wav --method hybrid --marks . -o .",
         "lexicon pairs t.txt -o safe.bak",
     ],
 )
