@@ -16,7 +16,7 @@ from synth.errors import EscuchaError
 _COMMANDS = (
     *("demo", "init", "check", "render", "serve", "rehearse", "listen", "measure"),
     *("export", "score", "samples", "plan", "backup", "archive", "withdraw"),
-    *("say", "transcribe", "resynth", "pitch", "voice", "simulator", "lexicon"),
+    *("say", "transcribe", "resynth", "continuum", "pitch", "voice", "simulator", "lexicon"),
 )
 
 

@@ -20,6 +20,7 @@ from harness.study.document import Document, Place
 from harness.study.model import ListeningTest
 from harness.study.schema import StudyFile
 from harness.systems.base import System
+from harness.systems.continuum import ContinuumSystem
 from harness.systems.folder import FolderSystem
 from synth.errors import suggest
 
@@ -174,7 +175,13 @@ class Catalogue:
                 f"the test has {len(items)} items to score, and needs 1 to {MOST_ITEMS}. "
                 "In folders, an item has the same file name under every system."
             )
-        speakers = [name for name in systems if not isinstance(self.systems[name], FolderSystem)]
+        speakers = []
+        for name in systems:
+            if isinstance(system := self.systems[name], ContinuumSystem):
+                if fault := next(filter(None, map(system.fault, pool)), None):
+                    return f"system '{name}' {fault}"
+            elif not isinstance(system, FolderSystem):
+                speakers.append(name)
         if speakers and (wordless := [item.id for item in pool if not item.text]):
             return f"system '{speakers[0]}' has no text to say for {some(wordless)}. Add it."
         return None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -14,17 +15,20 @@ from harness.study.document import Document, Place
 from harness.study.schema import StudyFile
 from harness.systems.base import System
 from harness.systems.command import PLACEHOLDERS, CommandSystem
+from harness.systems.continuum import ContinuumSystem, input_kind
 from harness.systems.folder import FolderSystem, Resynthesis, resynthesising_methods
 from harness.systems.method import MethodSystem
-from synth.errors import suggest
+from synth.continuum import STEPS, check_texts, cues_named, stepping_method
+from synth.errors import EscuchaError, suggest
 from synth.methods import METHODS, Options
 from synth.pho import symbol_sets
 from synth.settings import Settings
 from synth.voice.named.catalogue import NAMED_VOICES
 
 MOST_SYSTEMS = 100
-_KINDS = ("method", "folder", "command")
+_KINDS = ("method", "folder", "command", "continuum")
 _FACTORS = ("pitch", "rate")
+_CONTINUUM_SETTINGS = ("method", "voice", "dialect", "pronunciations", *_FACTORS)
 
 
 class _Entry(Section):
@@ -60,6 +64,12 @@ class _CommandEntry(_Entry):
         return command
 
 
+class _ContinuumEntry(_Entry):
+    continuum: tuple[Name, ...]
+    steps: Annotated[int, Field(ge=STEPS[0], le=STEPS[1])] = 7
+    cue: Name = "all"
+
+
 def variants(entries: Mapping[str, Mapping[str, Any] | None]) -> Iterator[tuple[str, str, Any]]:
     """Each entry's name, with the name and keys of each system that it sweeps over."""
     for name, entry in entries.items():
@@ -77,7 +87,7 @@ def variants(entries: Mapping[str, Mapping[str, Any] | None]) -> Iterator[tuple[
 
 def _is_sweep(key: str, value: object) -> bool:
     return (
-        key not in ("command", "name")
+        key not in ("command", "continuum", "name")
         and isinstance(value, list)
         and bool(value)
         and all(isinstance(one, str) for one in value)
@@ -90,11 +100,14 @@ def read_system(
     reader = _Reader(document, place, keys, spelling)
     if "command" in keys:
         return reader.command()
+    if "continuum" in keys:
+        return _Reader(document, place, {"method": Settings().method} | keys, spelling).continuum()
     if "method" in keys and "folder" not in keys:
         reader.split(_Entry, *Settings.model_fields, *reader.option_names())
         return MethodSystem(reader.settings(), reader.options())
     if "folder" not in keys and (unknown := next((key for key in keys if key != "name"), None)):
-        message = f"a system needs `method`, `folder` or `command`. {suggest(unknown, _KINDS)}"
+        kinds = "`method`, `folder`, `command` or `continuum`"
+        message = f"a system needs {kinds}. {suggest(unknown, _KINDS)}"
         raise document.error((*place, unknown), message)
     return reader.folder(name)
 
@@ -157,6 +170,30 @@ class _Reader:
         factors = self.settings().model_dump(include=set(_FACTORS))
         change = Resynthesis(self.keys["method"], factors, self.options())
         return FolderSystem(name, folder, entry.folder, change)
+
+    def continuum(self) -> ContinuumSystem:
+        entry = self.split(_ContinuumEntry, *_CONTINUUM_SETTINGS, *self.option_names())
+        settings, texts = self.settings(), entry.continuum
+        with self._blaming("method"):
+            stepping_method(settings.method)
+        with self._blaming("cue"):
+            cues = cues_named(entry.cue)
+        with self._blaming("continuum"):
+            if list(map(input_kind, texts)) != ["text", "text"]:
+                raise EscuchaError(
+                    "give two texts, as in [término, terminó]. Between files, make the steps "
+                    "with `escucha continuum`, and give their `folder`."
+                )
+            check_texts(texts, settings)
+        return ContinuumSystem(settings, self.options(), texts=texts, steps=entry.steps, cues=cues)
+
+    @contextmanager
+    def _blaming(self, key: str) -> Iterator[None]:
+        """Give an error the line of this key."""
+        try:
+            yield
+        except EscuchaError as error:
+            raise self.document.error((*self.place, key), str(error)) from None
 
     def _validated(self, model: Any) -> Any:
         own = {key: value for key, value in self.keys.items() if key in model.model_fields}

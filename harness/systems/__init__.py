@@ -1,1 +1,1 @@
-"""The three kinds of system: a method of the synthesizer, a folder of audio, a command."""
+"""The kinds of system: a method of the synthesizer, a folder of audio, a command, a continuum."""
