@@ -1,0 +1,1 @@
+"""Objective measures: against their peers, against listeners, and on our own methods."""
