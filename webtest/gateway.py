@@ -8,7 +8,7 @@ begins. The server's loop receives and sends, so a slow client holds no thread.
 import asyncio
 import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeAlias
@@ -26,22 +26,31 @@ class _Lane:
     def __init__(self, width: int) -> None:
         self.threads = ThreadPoolExecutor(_MOST_SLOW_REQUESTS)
         self._turns = asyncio.Semaphore(width)
+        self._slow = 0
 
     async def run(self, work: Callable[[], _Reply]) -> _Reply:
         async with self._turns:
             reply = asyncio.get_running_loop().run_in_executor(self.threads, work)
-            await asyncio.wait([reply], timeout=_QUICK_S)
-        return await reply
+            # On a busy machine every request is slow, and more threads would make it worse.
+            await asyncio.wait([reply], timeout=_QUICK_S * (1 + self._slow))
+        if reply.done():
+            return reply.result()
+        self._slow += 1
+        try:
+            return await reply
+        finally:
+            self._slow -= 1
 
 
 class Gateway:
-    def __init__(self, app: Flask, prefix: str, writers: int) -> None:
+    def __init__(self, app: Flask, prefix: str, writers: int, apart: Sequence[str]) -> None:
         self._app, self._prefix = app, prefix
         # Pages and audio never queue behind answers that wait for the store.
         self._reads, self._writes = _Lane(1), _Lane(writers)
+        self._apart = {path: _Lane(1) for path in apart}
 
     def close(self) -> None:
-        for lane in self._reads, self._writes:
+        for lane in self._reads, self._writes, *self._apart.values():
             lane.threads.shutdown(wait=False, cancel_futures=True)
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
@@ -49,8 +58,10 @@ class Gateway:
         with suppress(asyncio.CancelledError):
             if (body := await self._body(scope, receive)) is None:
                 return
-            lane = self._reads if scope["method"] in ("GET", "HEAD") else self._writes
-            status, headers, content = await lane.run(lambda: self._reply(scope, *body))
+            path = self._without_prefix(scope["path"])
+            is_read = scope["method"] in ("GET", "HEAD")
+            lane = self._reads if is_read else self._apart.get(path, self._writes)
+            status, headers, content = await lane.run(lambda: self._reply(scope, path, *body))
             await send({"type": "http.response.start", "status": status, "headers": headers})
             await send({"type": "http.response.body", "body": content})
 
@@ -69,11 +80,13 @@ class Gateway:
             length, more = max(length, len(body)), message.get("more_body", False)
         return bytes(body), length
 
-    def _reply(self, scope: Any, body: bytes, length: int) -> _Reply:
-        path = scope["path"]
-        # A proxy may have taken the prefix off already.
-        if f"{path}/".startswith(f"{self._prefix}/"):
-            path = path.removeprefix(self._prefix)
+    def _without_prefix(self, path: str) -> str:
+        """A proxy may have taken it off already."""
+        return (
+            path.removeprefix(self._prefix) if f"{path}/".startswith(f"{self._prefix}/") else path
+        )
+
+    def _reply(self, scope: Any, path: str, body: bytes, length: int) -> _Reply:
         environ: dict[str, Any] = {}
         for name, value in scope["headers"]:
             key, text = f"HTTP_{name.decode().upper().replace('-', '_')}", value.decode("latin-1")

@@ -6,7 +6,7 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from urllib.parse import quote
 
 import ifaddr
@@ -54,17 +54,18 @@ def run(
     *,
     prefix: str = "",
     writers: int = 1,
+    apart: Sequence[str] = (),
     ready: Callable[[int], None],
 ) -> None:
     """Serve until Ctrl-C, `kill` or the terminal's closing.
 
     `ready` gets the port once requests will be answered. `writers` is how many requests other
-    than GET are worth running at once.
+    than GET are worth running at once. Those to a path in `apart` have a queue of their own.
     """
     _allow_many_connections()
     for handler in logging.getLogger().handlers:
         handler.addFilter(_Repeats())
-    gateway = Gateway(app, prefix, writers)
+    gateway = Gateway(app, prefix, writers, apart)
     config = uvicorn.Config(
         gateway,
         loop="asyncio",

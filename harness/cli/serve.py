@@ -57,4 +57,6 @@ def serve_study(
     writers = 1 if sessions.store.file else 2
     with sessions.store:
         app = study_site(sessions, lab=lab)
-        run(app, host, port, prefix=prefix, writers=writers, ready=announce)
+        # A rush of newcomers must not hold up the answers of those who have begun.
+        apart = ["/api/sessions"]
+        run(app, host, port, prefix=prefix, writers=writers, apart=apart, ready=announce)
