@@ -1,5 +1,6 @@
 """The installed simulator, in a real browser."""
 
+import re
 import subprocess
 from functools import partial
 
@@ -8,7 +9,7 @@ import soundfile
 from playwright.sync_api import expect
 
 from synth.pho import read_pho_file
-from tests.browser.driving import PHONE, assert_accessible
+from tests.browser.driving import PHONE, Finger, assert_accessible, assert_in_view
 from tests.conftest import ESCUCHA
 
 VOWEL = 4  # The stressed one of the example's "mañana", which is chosen at the start.
@@ -147,6 +148,49 @@ def test_a_finger_drags_too(simulator):
         touch({"type": kind, "touchPoints": [{"x": x, "y": y - 9 * step}]})
     plays(page, touch, {"type": "touchEnd", "touchPoints": []})
     expect(page.locator("[name=gain_db]")).to_have_value("12")
+
+
+def test_a_swipe_scrolls_and_edits_nothing_but_a_tap_does(simulator):
+    page = simulator(**PHONE | {"viewport": {"width": 768, "height": 800}})
+    finger, other = Finger(page), f"[data-index='{VOWEL + 2}']"
+    edge = f"[data-drag=duration][data-index='{VOWEL}']"
+    for shape in "[data-drag=newPoint]", f"[data-drag=gain]{other}", edge:
+        page.evaluate("scrollTo(0, 0)")
+        finger.swipe(centre(page, shape), (8, -100))
+        assert page.evaluate("scrollY") > 40
+        expect(page.locator("#undo")).to_be_disabled()
+    before = float(page.input_value("[name=duration_ms]"))
+    plays(page, finger.swipe, centre(page, edge), (60, 0))
+    assert float(page.input_value("[name=duration_ms]")) > before + 40
+    page.touchscreen.tap(*centre(page, f"[data-drag=gain]{other}"))
+    expect(page.locator("#phone option:checked")).to_contain_text(f"{VOWEL + 3}.")
+
+
+def test_on_a_laptop_choices_are_in_view_are_kept_and_keys_go_where_meant(simulator, tmp_path):
+    page = simulator(viewport={"width": 1280, "height": 720})
+    drag(page, "[data-drag=frame]", 0, 0)
+    assert_in_view(page, ".spectra")
+
+    page.get_by_label("Method B").select_option("ideal-lpc")
+    page.locator("#method [name=pulses]").select_option("double")
+    page.get_by_label("Hear A").click()
+    page.get_by_label("Method A").focus()
+    page.keyboard.type("mb")
+    expect(page.get_by_label("Hear A")).to_have_attribute("aria-pressed", "true")
+    page.reload()
+    expect(page.get_by_label("Method A")).to_have_value(re.compile("^mb"))
+    page.get_by_label("Hear B").click()
+    expect(page.locator("#method [name=pulses]")).to_have_value("double")
+
+    for gain in 3, 6:
+        plays(page, enter, page, "gain_db", gain)
+    plays(page, page.click, "#undo")
+    expect(page.locator("#play")).to_have_text("Play")
+    plays(page, page.keyboard.press, "Space")
+    expect(page.locator("[name=gain_db]")).to_have_value("3")
+    page.select_option("#symbols", index=1)
+    download(page, "Save .pho", tmp_path)
+    expect(page.locator("#notice")).to_contain_text("MBROLA has no gains")
 
 
 def test_all_can_be_typed(page, tmp_path):

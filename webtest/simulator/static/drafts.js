@@ -4,8 +4,7 @@ import { notify, settings } from "../dom.js";
 import { editor } from "./editor.js";
 import { takeOf } from "./hearing.js";
 import { ask, reporting } from "./server.js";
-
-const KEY = `escucha-simulator-1:${settings.voice.name}`;
+import { keep, kept } from "./storage.js";
 
 const [form, picker, symbols] = ["saying", "file", "symbols"].map((id) =>
   document.getElementById(id),
@@ -34,6 +33,9 @@ picker.addEventListener("change", () => {
 onClick("save", async () => {
   const { pho } = await ask("pho", { ...editor.draft, symbols: symbols.value });
   offer(new Blob([pho]), `${editor.draft.name}.pho`);
+  if (symbols.value && editor.draft.phones.some((phone) => phone.gain_db)) {
+    notify("MBROLA has no gains, so this file lacks yours. To keep them, save with escucha’s own symbols.");
+  }
 });
 onClick("download", async () => {
   const take = takeOf();
@@ -47,13 +49,13 @@ onClick("reselect", async () => {
 
 editor.addEventListener("edit", ({ detail }) => {
   if (detail.whole) text.value = editor.draft.text;
-  stored((storage) => storage.setItem(KEY, JSON.stringify(editor.draft)));
+  keep("draft", editor.draft);
 });
 
 /** With what the tab held before it was reloaded, or else the example. */
 export function begin() {
-  const kept = stored((storage) => JSON.parse(storage.getItem(KEY)));
-  if (kept) editor.open(kept);
+  const draft = kept("draft");
+  if (draft) editor.open(draft);
   else sayText();
 }
 
@@ -73,13 +75,4 @@ function offer(blob, download) {
   const href = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href, download }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-/** A browser may forbid storage, and then a reload starts afresh. */
-function stored(use) {
-  try {
-    return use(sessionStorage);
-  } catch {
-    return null;
-  }
 }

@@ -67,19 +67,46 @@ function movingPoint(layout, phones, { index, point }) {
   };
 }
 
+/** A finger drags only the chosen phone's handles. Elsewhere it scrolls, and a tap is a click. */
 export function allowDragging(svg, currentLayout) {
-  // A finger on a handle drags it, and elsewhere scrolls. `touch-action` fails inside an SVG.
-  const hold = (touch) => touch.target.matches(".handle") && touch.preventDefault();
-  svg.addEventListener("touchstart", hold, { passive: false });
-  svg.addEventListener("pointerdown", (press) => {
-    const { drag, index, point } = press.target.dataset;
-    if (!drag || press.button || !press.isPrimary) return;
+  let byFinger = false;
+  const isHeld = (shape) => shape.matches(".handle") && +shape.dataset.index === editor.chosen.index;
+
+  function begin({ target, clientX, clientY }) {
+    const { drag, index, point } = target.dataset;
     // First, so that a number being typed goes to the phone that it was meant for.
     document.activeElement.blur();
     const { left, top } = svg.getBoundingClientRect();
-    const [x, y] = [press.clientX - left, press.clientY - top];
-    follow(svg, press, DRAGS[drag](currentLayout(), { index: +index, point: +point, x, y }));
+    const [x, y] = [clientX - left, clientY - top];
+    return DRAGS[drag](currentLayout(), { index: +index, point: +point, x, y });
+  }
+
+  // Without a listener that may cancel touches, the browser would scroll before asking the shape.
+  svg.addEventListener("touchstart", () => {}, { passive: false });
+  svg.addEventListener("pointerdown", (press) => {
+    byFinger = press.pointerType === "touch";
+    if (!press.target.dataset.drag || press.button || !press.isPrimary) return;
+    if (byFinger && !isHeld(press.target)) return;
+    if (byFinger) keepFromScrolling(press);
+    follow(svg, press, begin(press));
   });
+  svg.addEventListener("click", (tap) => {
+    if (!byFinger || !tap.target.dataset.drag) return;
+    begin(tap);
+    editor.edit(editor.phones);
+  });
+}
+
+/** `touch-action` fails inside an SVG. A duration goes sideways, so a swipe up from it scrolls. */
+function keepFromScrolling({ target, clientX, clientY }) {
+  let isDrag = target.dataset.drag === "duration" ? null : true;
+  const hold = (event) => {
+    const [finger] = event.touches;
+    if (event.type === "touchmove") isDrag ??= Math.abs(finger.clientX - clientX) > Math.abs(finger.clientY - clientY);
+    if (isDrag && event.cancelable) event.preventDefault();
+  };
+  // On the shape itself, whose touches stop bubbling once a drawing has replaced it.
+  for (const type of ["touchstart", "touchmove"]) target.addEventListener(type, hold, { passive: false });
 }
 
 function follow(svg, press, move) {

@@ -11,10 +11,11 @@ const [play, undo, redo] = ["play", "undo", "redo"].map((id) => document.getElem
 
 // Each key, with the elements that have their own use for it.
 const TYPING = "input:not([type])";
+const SPELLING = `${TYPING}, select, [type=number]`;
 const KEYS = {
   " ": [playOrStop, `${TYPING}, select, button, [type=checkbox]`],
-  a: [() => methods.hear(0), TYPING],
-  b: [() => methods.hear(1), TYPING],
+  a: [() => methods.hear(0), SPELLING],
+  b: [() => methods.hear(1), SPELLING],
   arrowleft: [() => choosePhone(editor.chosen.index - 1), "input, select"],
   arrowright: [() => choosePhone(editor.chosen.index + 1), "input, select"],
   delete: [removeChosenPoint, "input, select"],
@@ -34,6 +35,11 @@ document.addEventListener("keydown", (event) => {
   if (!action || !editor.draft || event.altKey || event.target.closest(owners)) return;
   event.preventDefault();
   action();
+});
+
+// A button that was clicked would keep the focus, and take the next Space for itself.
+document.addEventListener("click", ({ detail }) => {
+  if (detail && document.activeElement.matches("button, [type=checkbox]")) document.activeElement.blur();
 });
 
 // An edit plays once the server has answered, which is too late for a phone to allow it.

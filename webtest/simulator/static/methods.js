@@ -2,6 +2,7 @@
 
 import { notify, settings } from "../dom.js";
 import { accepted } from "./numbers.js";
+import { keep, kept } from "./storage.js";
 
 const panel = document.getElementById("method");
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
@@ -11,11 +12,15 @@ class Methods extends EventTarget {
   #sides = [...document.querySelectorAll(".side")].map(({ children: [button, menu] }) => {
     return { button, menu, choice: { method: menu.value, options: {} } };
   });
-  #heard = this.#sides[0];
+  #heard;
 
   constructor() {
     super();
+    const { choices = [], heard = 0 } = kept("methods") ?? {};
+    this.#heard = this.#sides[heard];
     this.#sides.forEach((side, index) => {
+      if (choices[index]?.method in settings.methods) side.choice = choices[index];
+      side.menu.value = side.choice.method;
       side.button.addEventListener("click", () => this.hear(index));
       side.menu.addEventListener("change", () => {
         side.choice = { method: side.menu.value, options: {} };
@@ -42,6 +47,7 @@ class Methods extends EventTarget {
   }
 
   #announce() {
+    keep("methods", { choices: this.#sides.map((side) => side.choice), heard: this.#sides.indexOf(this.#heard) });
     notify(null);
     this.dispatchEvent(new Event("change"));
   }
