@@ -6,7 +6,7 @@ import { submitted } from "./screen.js";
 
 const STALL_MS = 30000;
 
-/** By address: `{sound, share}`, the decoded sound to come and how much of it has arrived. */
+/** By address: promises of the `bytes` and the decoded `sound`, and the `share` that has arrived. */
 const downloads = new Map();
 const arrivals = new EventTarget();
 let wanted = [];
@@ -15,11 +15,12 @@ let wanted = [];
 function load(url) {
   if (!downloads.has(url)) {
     const download = { share: 0 };
-    download.sound = fetchBytes(url, download).then((bytes) => context.decodeAudioData(bytes));
+    download.bytes = fetchBytes(url, download);
+    download.sound = download.bytes.then((bytes) => context.decodeAudioData(bytes));
     download.sound.catch(() => downloads.delete(url));
     downloads.set(url, download);
   }
-  return downloads.get(url).sound;
+  return downloads.get(url);
 }
 
 /** A slow link may take as long as it needs. Only one that brings nothing is given up. */
@@ -48,7 +49,7 @@ export async function keepOnly(urls) {
   wanted = urls;
   for (const url of downloads.keys()) if (!urls.includes(url)) downloads.delete(url);
   try {
-    for (const url of urls) if (wanted === urls) await load(url);
+    for (const url of urls) if (wanted === urls) await load(url).bytes;
   } catch {
     // The trial that needs the sound will ask again, and say so if that fails too.
   }
@@ -66,7 +67,7 @@ export function loadInto(place, urls, signal) {
     while (!signal.aborted) {
       if (!progress.isConnected) place.replaceChildren(progress);
       draw();
-      const sound = await load(url).catch(() => null);
+      const sound = await load(url).sound.catch(() => null);
       if (signal.aborted) break;
       if (sound) return sound;
       place.replaceChildren(fromTemplate("audio-failed"));

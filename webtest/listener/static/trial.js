@@ -48,7 +48,6 @@ export async function runTrial(next, drafts) {
 
   const sheet = fromTemplate("sheet");
   const [warning, sendButton] = sheet.querySelectorAll(".missing, .primary");
-  const warn = (words) => (warning.textContent = words ?? "");
   const send = () => sendButton.disabled || sheet.requestSubmit();
   const clips = { sounds, labels, seconds: next.longest_clip_s, onPlay };
   const context = { alone: questions.length === 1, send, warn, signal, clips };
@@ -59,6 +58,12 @@ export async function runTrial(next, drafts) {
   function onPlay() {
     if (!firstPlay.value) firstPlay.save(Date.now());
     for (const form of forms) form.onPlay?.();
+  }
+
+  function warn(words) {
+    // A page that shrank as its warning went would move under the finger.
+    if (warning.textContent) sheet.style.minHeight = `${sheet.offsetHeight}px`;
+    warning.textContent = words ?? "";
   }
 
   function unlock() {
@@ -80,7 +85,9 @@ export async function runTrial(next, drafts) {
   await new Promise((complete) => {
     sheet.addEventListener("submit", (event) => {
       event.preventDefault();
-      if (!warn(forms.map((form) => form.missing()).find(Boolean))) complete();
+      const missing = forms.map((form) => form.missing()).find(Boolean);
+      warn(missing);
+      if (!missing) complete();
     });
   });
   const [response] = forms.map((form) => form.response());
