@@ -110,12 +110,12 @@ class Listener:
 class Site:
     """A study's site in this process, with a clock that the test moves."""
 
-    def __init__(self, folder, *, database=None, new_version=False, lab=False, step_s=10):
+    def __init__(self, folder, *, database=None, new_version=False, step_s=10, **modes):
         opened = open_sessions(folder, database=database, new_version=new_version)
         self.now, self.step_s = 1e9, step_s
         self.sessions = type(opened)(opened.store, opened.scheduler, opened.version, self._tick)
         self.store = opened.store
-        self.app = study_site(self.sessions, lab=lab)
+        self.app = study_site(self.sessions, **modes)
         self.client = self.app.test_client()
 
     def _tick(self):

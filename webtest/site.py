@@ -19,12 +19,14 @@ from webtest.listener.routes import listener_pages
 _log = logging.getLogger(__name__)
 
 
-def study_site(sessions: Sessions, *, lab: bool = False) -> Flask:
+def study_site(sessions: Sessions, *, lab: bool = False, repeatable: bool = False) -> Flask:
+    """If it is `repeatable`, a browser that has finished may start again."""
     app, scheduler = guarded_app("listener", "experimenter"), sessions.scheduler
     secret = experimenter_path(sessions)
-    app.register_blueprint(listener_pages("listener", sessions, scheduler, lab=lab))
+    listener = listener_pages("listener", sessions, scheduler, lab=lab, repeatable=repeatable)
+    app.register_blueprint(listener)
     app.register_blueprint(experimenter_pages(sessions), url_prefix=f"/{secret}")
-    preview = listener_pages("preview", Preview(scheduler), scheduler, lab=False)
+    preview = listener_pages("preview", Preview(scheduler), scheduler, lab=False, repeatable=True)
     app.register_blueprint(preview, url_prefix=f"/{secret}preview")
     _refuse_while_audio_is_missing(app, scheduler)
 

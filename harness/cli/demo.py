@@ -22,7 +22,7 @@ def command(
 
     if not (folder / STUDY_NAME).exists():
         write_study(folder, template_files("demo"))
-    serve_study(folder, LOOPBACK, port, new_version=new_version)
+    serve_study(folder, LOOPBACK, port, new_version=new_version, repeatable=True)
 
     from harness import score
     from harness.analysis.answers import NothingToScoreError

@@ -32,6 +32,7 @@ def serve_study(
     database: str | None = None,
     new_version: bool = False,
     lab: bool = False,
+    repeatable: bool = False,
     prefix: str = "",
 ) -> None:
     """Returns on Ctrl-C."""
@@ -56,7 +57,7 @@ def serve_study(
     # SQLite takes one writer at a time anyway. Waits for a database server can overlap.
     writers = 1 if sessions.store.file else 2
     with sessions.store:
-        app = study_site(sessions, lab=lab)
+        app = study_site(sessions, lab=lab, repeatable=repeatable)
         # A rush of newcomers must not hold up the answers of those who have begun.
         apart = ["/api/sessions"]
         run(app, host, port, prefix=prefix, writers=writers, apart=apart, ready=announce)

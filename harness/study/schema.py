@@ -106,8 +106,6 @@ class Recruitment(Section):
     completion_url: _Address | None = None
     screened_out_code: Name | None = None
     screened_out_url: _Address | None = None
-    repeatable: bool = False
-    """Whether a browser that has finished may start again, if it came with no participant id."""
 
     @property
     def needs_participant(self) -> bool:

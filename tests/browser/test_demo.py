@@ -17,6 +17,8 @@ def test_the_demo_from_consent_to_tables_with_a_reload_half_way(tmp_path, page, 
         page.reload()
         assert listener.reach_trial() == 23 and page.locator(".option").all_inner_texts() == options
         given |= listener.take()
+        page.reload()
+        page.wait_for_selector("text=Acepto participar")
         printed = server.stop()
         assert server.process.returncode == 0, server.errors()
 

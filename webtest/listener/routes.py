@@ -47,7 +47,9 @@ class Sittings(Protocol):
     def withdraw(self, token: str) -> None: ...
 
 
-def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: bool) -> Blueprint:
+def listener_pages(
+    name: str, sittings: Sittings, scheduler: Scheduler, *, lab: bool, repeatable: bool
+) -> Blueprint:
     pages, file = Blueprint(name, __name__), scheduler.study.file
     folder = StimulusFolder.of_study(scheduler.study.folder)
     needs_participant = name == "listener" and (lab or file.recruitment.needs_participant)
@@ -56,7 +58,7 @@ def listener_pages(name: str, sittings: Sittings, scheduler: Scheduler, *, lab: 
 
     @pages.get("/")
     def page() -> str:
-        return _page(scheduler, lab=lab, preview=name == "preview")
+        return _page(scheduler, lab=lab, preview=name == "preview", repeatable=repeatable)
 
     @pages.get("/volume.wav")
     def volume() -> Response:
@@ -163,7 +165,7 @@ def _explain_errors(pages: Blueprint) -> None:
         return failure("The store cannot be used just now. Send this again.", 503)
 
 
-def _page(scheduler: Scheduler, *, lab: bool, preview: bool) -> str:
+def _page(scheduler: Scheduler, *, lab: bool, preview: bool, repeatable: bool) -> str:
     file = scheduler.study.file
     phrases = _phrases(file, preview=preview)
     settings = {
@@ -173,7 +175,7 @@ def _page(scheduler: Scheduler, *, lab: bool, preview: bool) -> str:
         "hearingSeconds": SLIDER_HEARING_S,
         "preview": preview,
         "lab": lab,
-        "repeatable": not lab and (preview or file.recruitment.repeatable),
+        "repeatable": repeatable,
     }
     return render_template(
         "listener.html",
