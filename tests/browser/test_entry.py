@@ -1,11 +1,17 @@
 """Who is listening: links from platforms, codes in a lab, and those who cannot take part."""
 
+import re
+from pathlib import Path
+from urllib.parse import parse_qsl
+
 import pytest
 from playwright.sync_api import expect
+from ruamel.yaml import YAML
 
 from tests.browser.driving import Mouse, assert_accessible, hosting, resume
 from tests.studies import Site, make_study, one_test, rows_of
 
+ADDRESS = "https://listen.example.org/"
 TESTS = [one_test("mos", training=0)]
 QUESTIONS = [{"id": "town", "text": "Town?"}]
 CREDIT = "https://school.example/webstudy_credit.aspx?experiment_id=1&survey_code={participant}"
@@ -96,7 +102,7 @@ def test_a_lab_hands_over_without_losing_an_answer_or_mixing_people_up(
 
 
 def test_a_repeatable_study_can_be_taken_again(tmp_path, page, screen):
-    with hosting(Site(study(tmp_path, recruitment={"repeatable": True}))) as site:
+    with hosting(Site(study(tmp_path), repeatable=True)) as site:
         client = site.listener()
         resume(page, site, client, len(client.take(1)) + 1)
         Mouse(page).take()
@@ -104,3 +110,47 @@ def test_a_repeatable_study_can_be_taken_again(tmp_path, page, screen):
         page.reload()
         screen.to_contain_text("I agree")
         assert client.next() == {"done": True}
+
+
+def recipe(platform):
+    """The manual's blocks of code for a platform, by their language."""
+    manual = (Path(__file__).parents[2] / "docs/platforms.md").read_text("utf-8")
+    section = manual.split(f"\n## {platform}\n")[1].split("\n## ")[0]
+    blocks = dict(re.findall(r"```(\w*)\n(.*?)\n```", section, re.DOTALL))
+    return blocks | YAML(typ="safe").load(blocks["yaml"])
+
+
+@pytest.mark.parametrize(
+    ("platform", "back"), [("Prolific", "complete?cc=C1A2B3C4"), ("SONA", "&survey_code=4711")]
+)
+def test_the_manuals_link_leads_back_to_the_platform(tmp_path, platform, back):
+    given = recipe(platform)
+    site = Site(study(tmp_path, recruitment=given["recruitment"]))
+    query = given[""].removeprefix(ADDRESS)
+    assert site.listener(query).reply["reason"] == "link_incomplete"
+    listener = site.listener(re.sub(r"(\{\{)?%\w+%(\}\})?", "4711", query))
+    listener.take()
+    assert listener.next()["completion"]["url"].endswith(back)
+
+
+def test_the_manuals_task_for_mechanical_turk_opens_the_test_and_submits(tmp_path, page, command):
+    given = recipe("Mechanical Turk")
+    with hosting(Site(study(tmp_path, recruitment=given["recruitment"]))) as site:
+        task = given["html"].replace(ADDRESS, site.url)
+        page.route(
+            re.compile("/mturk/task"),
+            lambda route: route.fulfill(content_type="text/html", body=task),
+        )
+        frame = f"{site.url}mturk/task?hitId=H1&turkSubmitTo={site.url}&assignmentId="
+        page.goto(f"{frame}ASSIGNMENT_ID_NOT_AVAILABLE")
+        expect(page.locator("a")).to_be_hidden()
+        page.goto(f"{frame}A1&workerId=W1")
+        site.listener("?" + page.get_attribute("a", "href").partition("?")[2]).take()
+        with page.expect_popup() as opened:
+            page.click("a")
+        page.fill("[name=code]", opened.value.inner_text("output"))
+        with page.expect_request("**/mturk/externalSubmit") as sent:
+            page.click("button")
+    assert dict(parse_qsl(sent.value.post_data)) == {"assignmentId": "A1", "code": "C1A2B3C4"}
+    [row] = rows_of(command("export", tmp_path, "--participants"))
+    assert (row["participant"], row["assignmentId"], row["pay"]) == ("W1", "A1", "yes")
