@@ -170,6 +170,7 @@ def test_on_a_laptop_choices_are_in_view_are_kept_and_keys_go_where_meant(simula
     page = simulator(viewport={"width": 1280, "height": 720})
     drag(page, "[data-drag=frame]", 0, 0)
     assert_in_view(page, ".spectra")
+    assert page.locator("#stage").bounding_box()["width"] > 800
 
     page.get_by_label("Method B").select_option("ideal-lpc")
     page.locator("#method [name=pulses]").select_option("double")
