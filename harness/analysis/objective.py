@@ -15,7 +15,7 @@ from harness.analysis.answers import (
     with_units,
 )
 from harness.analysis.inference.differences import holm
-from harness.analysis.inference.means import Mean, mean_rating
+from harness.analysis.inference.means import mean_rating
 from harness.analysis.inference.sample import Sample
 from harness.analysis.multiplicity import corrected
 from harness.analysis.results import Computed, Contrast, Objective, Results, Section
@@ -101,30 +101,31 @@ def _sections(measure: Measure, rows: pd.DataFrame) -> Iterator[Section]:
 
 
 def _on_shared_items(section: Section, rows: pd.DataFrame) -> Section:
-    """Where two systems lack different items, they are compared on those that both have.
+    """Each pair of systems is compared by its own gaps, on the items that both have.
 
-    The mixed model would let the other items count too, but a clip is seldom lost at random.
+    The mixed model would let other items count too, though a clip is seldom lost at random. It also
+    pools the variances, which for a measure may differ a hundredfold between systems.
     """
     contrasts: list[Contrast] = []
     for domain in dict.fromkeys(contrast.domain for contrast in section.contrasts):
         own = rows if domain == ALL else rows[rows["domain"] == domain]
         scores = own.pivot(index=["item", "_item"], columns="system", values="score")
-        family = [
-            contrast
-            if scores[contrast.a].isna().equals(scores[contrast.b].isna())
-            else replace(contrast, difference=_paired(scores, contrast), p_rank=None)
-            for contrast in section.contrasts
-            if contrast.domain == domain and (scores[contrast.a] - scores[contrast.b]).count()
-        ]
+        paired = (_paired(scores, c) for c in section.contrasts if c.domain == domain)
+        family = [contrast for contrast in paired if contrast]
         by_holm = holm([contrast.difference.p for contrast in family])
         contrasts += (replace(c, p_holm=p) for c, p in zip(family, by_holm, strict=True))
     return replace(section, contrasts=tuple(contrasts))
 
 
-def _paired(scores: pd.DataFrame, contrast: Contrast) -> Mean:
-    gaps = (scores[contrast.a] - scores[contrast.b]).dropna()
+def _paired(scores: pd.DataFrame, contrast: Contrast) -> Contrast | None:
+    a, b = scores[contrast.a], scores[contrast.b]
+    if (gaps := (a - b).dropna()).empty:
+        return None
     each, items = np.arange(len(gaps)), gaps.index.get_level_values("_item").to_numpy()
-    return mean_rating(Sample(gaps.to_numpy(), np.ones(len(gaps)), 0 * each, each, items))
+    mean = mean_rating(Sample(gaps.to_numpy(), np.ones(len(gaps)), 0 * each, each, items))
+    # Gaps that are all equal have no variance of their own, so the model's stands.
+    by_model = mean.reason and len(gaps) == a.count() == b.count()
+    return replace(contrast, difference=contrast.difference if by_model else mean, p_rank=None)
 
 
 def _lags_ms(rows: pd.DataFrame) -> dict[str, float]:

@@ -72,8 +72,7 @@ def methods_sentences(results: Results) -> Iterator[str]:
     yield from results.objective.methods
     yield (
         "For these, only the items are taken as sampled. Systems were compared on the items that "
-        "both have: in a linear mixed model with a random intercept for item, or by a paired t "
-        "test where they lacked different items, with Holm's correction within each measure."
+        "both have, by paired t tests with Holm's correction within each measure."
     )
     if count := len(results.objective.unmeasured):
         yield f"{several(count, 'value')} could not be computed, and are left out."

@@ -136,6 +136,7 @@ def test_intervals_are_over_items_and_contrasts_over_those_that_both_have(tmp_pa
     assert {r["domain"] for r in measured["measures"]} == {"d0", "d1", "all"}
     gaps = {(r["a"], r["b"]): r for r in measured["measure_contrasts"] if r["domain"] == "all"}
     assert gaps[A, B]["difference"] == pytest.approx(np.mean(a - b))
+    assert gaps[A, B]["p"] == pytest.approx(stats.ttest_rel(a, b).pvalue)
     assert gaps[A, C]["difference"] == pytest.approx(np.nanmean(a - c))
     assert gaps[A, C]["p"] == pytest.approx(stats.ttest_rel(a, c, nan_policy="omit").pvalue)
 
