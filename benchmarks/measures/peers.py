@@ -106,8 +106,8 @@ def _mcd(ours: pd.Series) -> list[str]:
     return [
         "## Mel-cepstral distortion",
         f"The same recipe through SPTK's `mcep` (pysptk {pysptk.__version__}) and librosa's "
-        f"time warping differs by at most {max(gaps):.4f} dB over {len(gaps)} clips of two codecs, whose "
-        f"distortions run from {ours.min():.1f} to {ours.max():.1f} dB.",
+        f"time warping differs by at most {max(gaps):.4f} dB over {len(gaps)} clips of two "
+        f"codecs, whose distortions run from {ours.min():.1f} to {ours.max():.1f} dB.",
         table(
             ["Analysis of clip and reference, and warping", "Processor ms a second of speech"],
             [[name, f"{1000 * total / seconds:.0f}"] for name, total in spent.items()],

@@ -1,5 +1,6 @@
-"""The time and memory of `escucha measure` on a large study."""
+"""The memory of `escucha measure` on a large study."""
 
+import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,42 +12,45 @@ from benchmarks.processes import ESCUCHA, cost_of
 from synth.audio import Audio, read_audio
 
 RATE = 16000
+DISTINCT = int(os.environ.get("ESCUCHA_DISTINCT", 10))
 
 
-def _noisy_study(folder: Path, systems: int, items: int, seconds: int, *measures: str) -> Path:
+def _noisy_study(folder: Path, systems: int, items: int, seconds: int) -> Path:
     paths = sorted((CODECS / "audio" / "ref").iterdir())
     speech = np.concatenate([read_audio(path).resampled(RATE).samples for path in paths])
-    random = np.random.default_rng(1)
-    for item, start in enumerate(random.choice(len(speech), items, replace=False)):
+    random, names = np.random.default_rng(1), [f"s{n}" for n in range(systems + 1)]
+    for item, start in enumerate(random.choice(len(speech), min(items, DISTINCT), replace=False)):
         clean = speech.take(np.arange(start, start + seconds * RATE), mode="wrap")
-        for system in range(systems + 1):
-            noisy = clean + random.normal(0, 0.005 * system * clean.std(), len(clean))
-            Audio(noisy, RATE).save(folder / f"s{system}" / f"{item}.wav")
+        for level, name in enumerate(names):
+            noisy = clean + random.normal(0, 0.005 * level * clean.std(), len(clean))
+            Audio(noisy, RATE).save(first := folder / name / f"{item}.wav")
+            for repeat in range(item + DISTINCT, items, DISTINCT):
+                first.with_stem(str(repeat)).hardlink_to(first)
     return write_study(
         folder,
         title="Large",
-        systems={f"s{n}": {"folder": f"s{n}"} for n in range(systems + 1)},
-        measures=against("s0", *measures),
+        systems={name: {"folder": name} for name in names},
+        measures=against(names[0], "mcd", "f0", "estoi"),
     )
 
 
 def sections() -> list[str]:
-    costs = {}
-    with TemporaryDirectory() as scratch:
-        long = _noisy_study(Path(scratch, "long"), 2, 1, 60, "mcd", "f0", "estoi")
-        large = _noisy_study(Path(scratch, "large"), 20, 500, 1, "mcd", "estoi")
-        for name, study in (
-            ("20 systems by 500 clips of 1 s: rendering, `mcd` and `estoi`", large),
-            ("The same again, from the cache", large),
-            ("Two clips of 60 s, the limit: rendering, `mcd`, `f0` and `estoi`", long),
-        ):
-            costs[name] = cost_of(ESCUCHA, "measure", study, "--json", "--jobs", "2")
+    sizes = {
+        "20 systems by 500 clips of 1 s": (20, 500, 1),
+        "2 systems by one clip of 60 s, the limit": (2, 1, 60),
+    }
+    rows = []
+    for name, size in sizes.items():
+        with TemporaryDirectory() as scratch:
+            study = _noisy_study(Path(scratch), *size)
+            cost = cost_of(ESCUCHA, "measure", study, "--json", "--jobs", "2")
+        rows.append([name, f"{cost.peak_mb:.0f}"])
     return [
-        "`escucha measure --jobs 2`, on stretches of speech with a little noise and their clean "
-        "reference. Only the clips being worked on are in memory, so their length and their "
-        "number are tried apart. The machine was shared, so only processor time is given.",
-        table(
-            ["Study", "Processor s", "Peak MB"],
-            [[run, f"{c.processor_s:.0f}", f"{c.peak_mb:.0f}"] for run, c in costs.items()],
-        ),
+        "`escucha measure --jobs 2`, from rendering to contrasts, with `mcd`, `f0` and `estoi` on "
+        "stretches of speech in a little noise. Only the clips being worked on are in memory, so "
+        "their number and their length are tried apart.",
+        table(["Study", "Peak MB"], rows),
+        f"Each system's 500 clips repeat {DISTINCT} sounds, which the cache computes once. So the "
+        "lists, tables and statistics have their full size, but the run says nothing of time. "
+        "`ESCUCHA_DISTINCT=500` makes every clip differ.",
     ]
