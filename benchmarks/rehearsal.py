@@ -1,5 +1,6 @@
 """Balance, planted effects and screening, on simulated listeners of every template."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,6 +43,8 @@ def template_study(name: str, folder: Path) -> Path:
     for system in folder.glob("audio/*"):
         for item in range(FOLDER_ITEMS):
             tone.save(system / f"{item}.wav")
+    for check in re.findall(r"audio/checks/\S+\.wav", (folder / "study.yaml").read_text("utf-8")):
+        tone.save(folder / check)
     return folder
 
 
@@ -62,21 +65,27 @@ def rehearsed(folder: Path, manners: Sequence[Manner], *, seed: int, effect: flo
 
 
 def _imbalance(answers: pd.DataFrame) -> int:
-    scored = answers[answers["role"] == "test"]
+    scored = answers[answers["role"] == "test"].drop_duplicates(
+        ["listener", "test", "item", "system"]
+    )
     gaps = []
     for _, rows in scored.groupby("test"):
-        counts = pd.crosstab([rows["listener"], rows["domain"]], rows["system"]).to_numpy()
+        met = map(sorted, zip(rows["system"], rows["other_system"], strict=True))
+        heard = np.array(list(map(" ".join, met)))
+        counts = pd.crosstab([rows["listener"], rows["domain"]], heard).to_numpy()
         gaps.append(int(np.ptp(counts, axis=1).max()))
     return max(gaps)
 
 
 def _effects(answers: Answers, qualities: dict[str, float]) -> list[bool]:
     """For each pair of systems in each test, whether the difference has the planted sign."""
-    contrasts = as_json(score_answers(answers))["contrasts"]
+    results = score_answers(answers)
+    ranked = {section.test for section in results.sections if section.ranks_systems}
+    contrasts = as_json(results)["contrasts"]
     return [
         bool(np.sign(one["difference"]) == np.sign(qualities[one["a"]] - qualities[one["b"]]))
         for one in contrasts
-        if one["domain"] == "all" and one["difference"] is not None
+        if one["domain"] == "all" and one["difference"] is not None and one["test"] in ranked
     ]
 
 

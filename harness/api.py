@@ -100,6 +100,8 @@ def score(
     scale: tuple[float, float] | None = None,
     better: Direction | None = None,
     source: str | None = None,
+    along: str | None = None,
+    toward: str | None = None,
     wide: bool = False,
     rows_per_listener: int | None = None,
     database: str | None = None,
@@ -123,7 +125,7 @@ def score(
     from harness.report.scored import Scored
 
     roles = mappings(columns.items() if isinstance(columns, Mapping) else columns or ())
-    stated = Stated(scale and (scale[0], scale[1]), better, source)
+    stated = Stated(scale and (scale[0], scale[1]), better, source, along, toward)
     options = ReadingOptions(tuple(roles), wide, rows_per_listener, language, stated)
     conditions, own = _conditions(where), _study_among(frame)
     measured = _measured(measures or own, required=bool(measures))

@@ -60,10 +60,10 @@ def make_study(folder, tests=None, *, systems=SYSTEMS[:2], items=4, seconds=0.3,
 
 
 def one_test(protocol, **keys):
-    needs_reference = (
-        {"reference": SYSTEMS[0]} if protocol in ("similarity", "xab", "mushra") else {}
-    )
-    return {"id": f"{protocol}-test", "protocol": protocol, **needs_reference, **keys}
+    needed = {"options": ["b", "p"]} if protocol == "identification" else {}
+    if protocol in ("similarity", "xab", "mushra", "dcr", "speaker", "bs1116"):
+        needed = {"reference": SYSTEMS[0]}
+    return {"id": f"{protocol}-test", "protocol": protocol, **needed, **keys}
 
 
 def edit_study(folder, **keys):
@@ -78,7 +78,9 @@ def rows_of(text):
 def any_response(form):
     if form["kind"] == "choice":
         return form["options"][0]["value"]
-    return [100] * form["count"] if form["kind"] == "sliders" else "algo"
+    if form["kind"] == "sliders":
+        return [form["max"]] * form["count"]
+    return [] if form["kind"] == "several" else "algo"
 
 
 class Listener:

@@ -14,6 +14,7 @@ OTHER_MEANINGS = {
     ("harness/speech/text_analysis.py", "stress"),  # A word's stressed syllable.
     ("harness/cli/lexicon.py", "rhyme"),  # The values of `lexicon pairs --protocol`.
     ("harness/cli/lexicon.py", "stress"),
+    ("harness/study/measures.py", "speaker"),  # The objective measure.
 }
 
 

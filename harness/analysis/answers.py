@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.inference.sample import Sample
+from harness.core.items import as_number
 from harness.core.measure import Measure
-from harness.core.tidy import ALL, MACHINE, MEASURE, WITHOUT_PEOPLE, StudyFacts
+from harness.core.tidy import ALL, MACHINE, MEASURE, WITHOUT_PEOPLE, StudyFacts, ours
 from harness.study.schema import ScreeningRules
 from synth.arrays import Indices
 from synth.errors import EscuchaError, suggest
@@ -24,10 +25,18 @@ SCORED_AS = "_protocol"
 TEXT = "_text"
 """The column that holds what each item says, or else is empty."""
 
+QUESTION, OPTION = "_question", "_option"
+"""The columns `question` and `option`, where they are ours and no questionnaire's."""
+ALONG = "_along"
+"""The column that holds each row's place along its measure's curve."""
+
+SLOT = "_slot"
+"""The column `slot`, as numbers."""
+
 _TEXTS = (
     *("test", "protocol", "domain", "condition", "system", "other_system", "item", "set"),
     *("listener", "listener_type", "response", "expected", "role", "version", "source"),
-    *("language", "recogniser", GUESSED),
+    *("language", "recogniser", GUESSED, QUESTION, OPTION),
 )
 _DEFAULTS = {"test": "test", "role": "test", "source": "people"}
 _MOST_LEVELS = 200
@@ -78,6 +87,11 @@ def in_order(names: Iterable[str]) -> list[str]:
 def completed(table: pd.DataFrame) -> pd.DataFrame:
     """A table with every column that scoring reads, as text or as numbers."""
     answers = table.reset_index(drop=True)
+    for name in QUESTION, OPTION:
+        answers[name] = answers.get(name, answers.get(ours(name[1:], answers.columns)))
+    if ALONG not in answers:
+        answers[ALONG] = _places_along(answers)
+    answers[SLOT] = pd.to_numeric(answers.get("slot", pd.Series(dtype=float)), errors="coerce")
     for name in _TEXTS:
         text = as_text(answers[name] if name in answers else pd.Series(np.nan, answers.index))
         answers[name] = text.mask(text == "", _DEFAULTS[name]) if name in _DEFAULTS else text
@@ -90,6 +104,20 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
     for name in "domain", "listener_type":
         answers.loc[answers[name] == ALL, name] = f"'{ALL}'"
     return answers
+
+
+def rows_where(table: pd.DataFrame, holds: Callable[[Measure], object]) -> "pd.Series[bool]":
+    """Which rows have a measure of which this holds."""
+    return table[MEASURE].isin([m for m in table[MEASURE].dropna().unique() if holds(m)])
+
+
+def _places_along(answers: pd.DataFrame) -> "pd.Series[float]":
+    places = pd.Series(np.nan, answers.index)
+    for measure in answers[MEASURE].dropna().unique():
+        if measure.along in answers:
+            own = answers[MEASURE].isin([measure])
+            places[own] = as_text(answers[measure.along][own]).map(as_number).astype(float)
+    return places
 
 
 def _item_texts(answers: pd.DataFrame) -> "pd.Series[Any] | str":
@@ -165,7 +193,9 @@ def latest_version(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
 def scorable(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     """The rows of the tests proper that have all they need."""
     rows = answers[answers["role"] == "test"]
-    faults = {"no score": rows["score"].isna(), "no system": rows["system"] == ""}
+    typed = rows_where(rows, lambda measure: measure.kind == "comment")
+    faults = {"no score": rows["score"].isna() & ~typed, "no system": rows["system"] == ""}
+    faults["no place along the curve"] = rows_where(rows, lambda m: m.along) & rows[ALONG].isna()
     faults["no words to get right"] = rows["score_max"] == 0
     faults["one system on both sides of a pair"] = rows["system"] == rows["other_system"]
     dropped = pd.Series(False, rows.index)
@@ -199,7 +229,9 @@ def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
 
 def with_units(rows: pd.DataFrame, also: Sequence[str]) -> pd.DataFrame:
     """The columns still needed, and the codes of the sampled units. A word set is one item."""
-    rows = rows[list(dict.fromkeys([*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, TEXT, *also]))]
+    rows = rows[
+        list(dict.fromkeys([*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, TEXT, ALONG, SLOT, *also]))
+    ]
     people = rows["listener"].mask(rows["source"].isin(WITHOUT_PEOPLE), "")
     items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
     return rows.assign(_listener=_unit_codes(people), _item=_unit_codes(items))

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import NUMBERS, codes, in_order, sample_of
+from harness.analysis.inference.detection import sensitivity
 from harness.analysis.inference.means import Mean, error_rate, mean_rating, mean_share
 from harness.analysis.inference.sample import Sample
 from harness.analysis.results import Counts, Score
-from harness.core.measure import Measure
+from harness.core.measure import DIFFERENT, Measure
 from harness.core.tidy import ALL, MACHINE
 from synth.arrays import Floats, Indices
 
@@ -35,6 +36,8 @@ def cell_scores(
     """
     sample, names = sample_of(rows, systems_in(rows)), _Names(rows)
     numbers = {name: rows[name].to_numpy() for name in NUMBERS}
+    if measure.detection:
+        numbers[DIFFERENT] = (rows["expected"] == DIFFERENT).to_numpy(float)
     everyone = np.arange(len(rows))
     types = [(ALL, everyone), *names.split("listener_type", everyone)]
     if rows["source"].iloc[0] == MACHINE:
@@ -99,7 +102,9 @@ def _extras(
     cell: Mapping[str, Floats], sample: Sample, measure: Measure
 ) -> Iterator[tuple[str, float]]:
     score, words, edits = cell["score"], cell["score_max"], cell["word_edits"]
-    if not (measure.is_share or measure.paired):
+    if measure.detection:
+        yield from sensitivity(sample, cell[DIFFERENT] == 1)
+    elif measure.is_given and not measure.paired:
         yield "median", float(np.median(score))
         if len(score) > 1:
             yield "sd", float(score.std(ddof=1))

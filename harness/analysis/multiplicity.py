@@ -46,7 +46,7 @@ def corrected(sections: Sequence[Section]) -> list[Section]:
     def judged(section: Section, contrast: Contrast) -> Contrast:
         p = p_of(contrast)
         # Doing worse than chance is no evidence that two systems can be told apart.
-        unheard = p is not None and not section.ranks_systems and contrast.difference.value < 0
+        unheard = p is not None and section.measure.tells_apart and contrast.difference.value < 0
         return replace(contrast, p_corrected=1 if unheard else p)
 
     return [

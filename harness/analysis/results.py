@@ -82,6 +82,26 @@ class ItemScores:
 
 
 @dataclass(frozen=True)
+class Curve:
+    """How the chance of a response changes along a column, for the typical listener."""
+
+    system: str
+    listener_type: str
+    counts: Counts
+    points: Mapping[float, float]
+    """At each place along the column, the share of answers that were that response."""
+    constant: tuple[str, ...]
+    """The listeners who always gave one response, and so are left out."""
+    intercept: float = math.nan
+    slope: Mean | None = None
+    """In logits per unit."""
+    boundary: Mean | None = None
+    """Where the chance is one half."""
+    reason: str = ""
+    """Why there is no boundary."""
+
+
+@dataclass(frozen=True)
 class Details:
     """What is worked out for a test beyond its means and contrasts."""
 
@@ -96,6 +116,7 @@ class Details:
     """The items on which the systems lie furthest apart."""
     agreement: float | None = None
     """Krippendorff's alpha."""
+    curves: tuple[Curve, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -120,11 +141,14 @@ class Section:
     type_contrasts: tuple[Contrast, ...] = ()
     """Over all domains, for each type of listener."""
     version: str = ""
+    question: str = ""
+    """Its id, unless it is the test's only question of its own."""
 
     @property
     def title(self) -> str:
         labels = [f"{name} {value or '(none)'}" for name, value in self.labels.items()]
-        return ", ".join(["all word tests" if self.test == ALL else self.test, *labels])
+        name = "all word tests" if self.test == ALL else self.test
+        return ", ".join([f"{name}: {self.question}" if self.question else name, *labels])
 
     @property
     def everyone(self) -> str:
@@ -139,8 +163,9 @@ class Section:
 
     @property
     def ranks_systems(self) -> bool:
-        """False for a test that only asks whether two systems can be told apart."""
-        return self.measure.is_contest or not self.measure.paired
+        """False for a test that asks whether two sounds differ, or which category one is."""
+        measure = self.measure
+        return measure.is_contest if measure.paired else measure.kind != "category"
 
     @property
     def distinct_domains(self) -> list[str]:
@@ -187,6 +212,44 @@ class Section:
                     for system in ranking:
                         group |= {system} if group <= alike[system] else set()
         return [[system for system in ranking if system in group] for group in groups]
+
+
+@dataclass(frozen=True)
+class Share:
+    system: str
+    option: str
+    """Empty for the share of all words that were marked."""
+    counts: Counts
+    percent: Mean
+
+
+@dataclass(frozen=True)
+class MarkedSentence:
+    system: str
+    item: str
+    answers: int
+    words: tuple[tuple[str, float], ...]
+    """Each with the percentage of answers that marked it."""
+
+
+@dataclass(frozen=True)
+class Comment:
+    system: str
+    item: str
+    listener: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Replies:
+    """What was ticked, marked or typed in reply to a further question."""
+
+    section: Section
+    """Says whose replies they are, and has no scores."""
+    shares: tuple[Share, ...] = ()
+    sentences: tuple[MarkedSentence, ...] = ()
+    """The most marked first."""
+    comments: tuple[Comment, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -242,6 +305,7 @@ class Results:
     """None if no screening was done."""
     warnings: tuple[str, ...]
     objective: Objective = field(default_factory=Objective)
+    replies: tuple[Replies, ...] = ()
 
     def name(self, system: str) -> str:
         return self.facts.display_names.get(system, system)

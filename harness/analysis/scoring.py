@@ -10,9 +10,11 @@ import pandas as pd
 from harness.analysis import answers
 from harness.analysis.answers import Answers
 from harness.analysis.multiplicity import corrected
+from harness.analysis.replies import is_reply, replies
 from harness.analysis.results import Results, Score, Section
 from harness.analysis.screening import Verdict, screen
 from harness.analysis.sections import interactions, score_section
+from harness.analysis.thresholds import with_thresholds
 from harness.core.measure import PERCENT_RIGHT
 from harness.core.tidy import ALL, MEASURE, WITHOUT_PEOPLE
 from harness.study.schema import ScreeningRules
@@ -35,13 +37,15 @@ def score_answers(
     chosen = answers.filtered(everything, where)
     if not any(name.lower().split("=")[0].strip() == "version" for name in (*by, *where)):
         chosen = answers.latest_version(chosen, notes)
-    rows = answers.with_units(answers.scorable(chosen, notes), by)
+    rows = with_thresholds(answers.with_units(answers.scorable(chosen, notes), by), notes)
     verdicts = _screened(everything, chosen, given.rules) if screening else None
-    kept = rows[~rows["listener"].isin([f.listener for f in verdicts or () if f.excluded])]
+    excluded = rows["listener"].isin([f.listener for f in verdicts or () if f.excluded])
+    replied = is_reply(rows)
+    asked, kept, rows = rows[replied & ~excluded], rows[~replied & ~excluded], rows[~replied]
     split = [name for name in by if name not in _ALWAYS_SPLIT]
     if everything["version"].nunique() > 1 and "version" not in split:
         split.append("version")
-    if kept.empty:
+    if kept.empty and excluded.any():
         notes.append("Screening excluded every listener. Use --no-screening to score them in full.")
     notes += _given_away(chosen)
     sections = tuple(_sections(kept, split, in_full=True))
@@ -52,6 +56,11 @@ def score_answers(
         unscreened=tuple(_sections(rows, split, in_full=False)) if len(kept) < len(rows) else (),
         screening=verdicts,
         warnings=tuple(notes),
+        replies=tuple(
+            replies(part, labels)
+            for own in _questions(asked)
+            for labels, part in _split(own, split)
+        ),
     )
 
 
@@ -73,10 +82,16 @@ def _screened(
 
 
 def _sections(rows: pd.DataFrame, split: Sequence[str], *, in_full: bool) -> Iterator[Section]:
+    for own in _questions(rows):
+        yield from _scored(list(_split(own, split)), in_full=in_full)
+
+
+def _questions(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The rows of each question of each test."""
     for test, of_test in rows.groupby("test", sort=False):
         for protocol, own in (protocols := of_test.groupby("protocol", sort=False)):
             named = own.assign(test=f"{test} ({protocol})") if protocols.ngroups > 1 else own
-            yield from _scored(list(_split(named, split)), in_full=in_full)
+            yield from (asked for _, asked in named.groupby(answers.QUESTION, sort=False))
 
 
 def _scored(parts: Sequence[_Part], *, in_full: bool) -> list[Section]:
@@ -130,15 +145,15 @@ def _overall(
 
 def _given_away(answered: pd.DataFrame) -> Iterator[str]:
     """A warning for each test of transcription whose sentences a listener had heard before."""
-    counted = [m for m in answered[MEASURE].dropna().unique() if m.kind == "count"]
-    if not counted or "trial" not in answered:
+    typed = answers.rows_where(answered, lambda measure: measure.kind in ("count", "threshold"))
+    if not typed.any() or "trial" not in answered:
         return
     rows = answered[answered["role"].isin(["test", "training"]) & (answered["listener"] != "")]
     rows = rows[~rows["source"].isin(WITHOUT_PEOPLE)]
     rows = rows.iloc[np.argsort(pd.to_numeric(rows["trial"], errors="coerce"), kind="stable")]
     sentence = rows[answers.TEXT].mask(rows[answers.TEXT] == "", rows["item"])
     first = rows["test"].groupby([rows["listener"], sentence]).transform("first")
-    again = rows[MEASURE].isin(counted) & (rows["test"] != first)
+    again = typed[rows.index] & (rows["test"] != first)
     for earlier, later in dict.fromkeys(zip(first[again], rows["test"][again], strict=True)):
         yield (
             f"Listeners had heard sentences of test '{later}' before, in test '{earlier}'. They "

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr
 
+from harness.analysis.answers import OPTION, QUESTION, rows_where
 from harness.core.measure import Measure
 from harness.core.tidy import MEASURE
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
@@ -17,6 +19,10 @@ _MUSHRA_HIGH = 90
 _MUSHRA_SHARE_OF_ITEMS = 0.15
 _MUSHRA_SHARE_OF_LISTENERS = 0.25
 
+# ITU-R BS.1116-3, annex 1, attachment 1.
+_DISCRIMINATION_LEVEL = 0.05
+_FEWEST_GRADES = 5
+
 _HASTY_SHARE = 0.1
 _CLOCK_SLACK_S = 0.05
 _CONSTANT_SHARE = 0.95
@@ -27,6 +33,7 @@ _SCATTER_RATIO = 1.9
 five-point scale gives about 3, and honest listeners seldom pass this on 20 answers."""
 
 _TEXT_DEFAULTS = {"test": "", "protocol": "", "condition": "", "other_system": "", "role": "test"}
+_TEXT_DEFAULTS |= {QUESTION: "", OPTION: ""}
 _NUMBERS = ("score", "score_max", "expected", "options", "choice", "trial")
 _TIMES = ("audio_seconds", "response_seconds")
 
@@ -52,6 +59,7 @@ def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Verdict]:
         (rules.agreement, _agreement),
         (rules.hidden_reference, _hidden_reference),
         (rules.mid_anchor, _mid_anchor),
+        (rules.discrimination, _discrimination),
     ]
     return [
         Verdict(str(listener), reason, excluded=action == "exclude")
@@ -80,8 +88,11 @@ def _tally(rows: pd.DataFrame, failed: "pd.Series[bool]") -> Iterator[tuple[obje
 
 def _scored_tests(answers: pd.DataFrame) -> Iterator[tuple[str, Measure, pd.DataFrame]]:
     scored = answers[(answers["role"] == "test") & answers["score"].notna()]
-    for test, rows in scored.groupby("test", sort=False, observed=True):
-        yield (f" in '{test!s}'" if test else ""), rows[MEASURE].iloc[0], rows
+    # A staircase brings everybody to half right, and it is no fault to tick nothing.
+    scored = scored[(scored[OPTION] == "") & ~rows_where(scored, lambda m: m.kind == "threshold")]
+    for names, rows in scored.groupby(["test", QUESTION], sort=False, observed=True):
+        name = ": ".join(filter(None, map(str, names)))
+        yield (f" in '{name}'" if name else ""), rows[MEASURE].iloc[0], rows
 
 
 def _headphones(answers: pd.DataFrame) -> Reasons:
@@ -93,7 +104,9 @@ def _headphones(answers: pd.DataFrame) -> Reasons:
 
 
 def _checks(answers: pd.DataFrame, allowed: int) -> Reasons:
-    rows = answers[answers["role"].isin(["gold", "trap"])]
+    rows = answers[answers["role"].isin(["gold", "trap"])].sort_values("score", kind="stable")
+    # The questions about one clip are one check, which any wrong answer fails.
+    rows = rows[(rows[QUESTION] == "") | ~rows.duplicated(["listener", "test", "role", "item"])]
     for listener, wrong, heard in _tally(rows, rows["score"] == 0):
         if wrong > allowed:
             failed = rows[(rows["listener"] == listener) & (rows["score"] == 0)]
@@ -135,7 +148,7 @@ def _agreement(answers: pd.DataFrame) -> Reasons:
             yield from _scattered(_one_way_round(rows, measure), where)
         elif not measure.is_share:
             yield from _scattered(_centred(rows), where)
-        else:
+        elif measure.kind != "category":
             yield from _near_chance(rows, where)
 
 
@@ -181,8 +194,7 @@ def _scattered(rows: pd.DataFrame, where: str) -> Reasons:
 
 
 def _anchored(answers: pd.DataFrame) -> pd.DataFrame:
-    measures = [measure for measure in answers[MEASURE].dropna().unique() if measure.anchored]
-    rows = answers[answers[MEASURE].isin(measures) & (answers["role"] == "test")]
+    rows = answers[rows_where(answers, lambda m: m.anchored) & (answers["role"] == "test")]
     return rows.dropna(subset="score")
 
 
@@ -203,3 +215,17 @@ def _mid_anchor(answers: pd.DataFrame) -> Reasons:
     for listener, over, rated in _tally(rows[telling], high[telling]):
         if over > _MUSHRA_SHARE_OF_ITEMS * rated:
             yield listener, f"mid anchor over {_MUSHRA_HIGH} on {over} of {rated} items"
+
+
+def _discrimination(answers: pd.DataFrame) -> Reasons:
+    """Listeners who do not grade the systems under the hidden reference, by a one-sided t test."""
+    for where, measure, rows in _scored_tests(answers):
+        if not measure.differential:
+            continue
+        grades = rows.groupby("listener", observed=True)["score"].agg(["mean", "sem", "size"])
+        grades = grades[grades["size"] >= _FEWEST_GRADES]
+        p = stdtr(grades["size"] - 1, grades["mean"] / grades["sem"].clip(lower=1e-9))
+        # If most hear no difference, that is a finding about the systems.
+        if 2 * (failed := p >= _DISCRIMINATION_LEVEL).sum() < len(grades):
+            for listener, own in zip(grades.index[failed], p[failed], strict=True):
+                yield listener, f"no discrimination of the hidden reference{where} (p = {own:.2f})"

@@ -9,9 +9,10 @@ from itertools import chain
 import pandas as pd
 
 from harness.analysis import descriptions, pairs
-from harness.analysis.answers import SCORED_AS, in_order, sample_of
+from harness.analysis.answers import QUESTION, SCORED_AS, in_order, sample_of
 from harness.analysis.cells import cell_scores, counts_of, parts, systems_in, within_scale
 from harness.analysis.confusions import confusions
+from harness.analysis.curves import curves
 from harness.analysis.inference.differences import (
     Differences,
     Interaction,
@@ -32,14 +33,23 @@ def score_section(rows: pd.DataFrame, labels: Mapping[str, str], *, in_full: boo
     """Score the rows of one test, source and condition. In brief, only totals are compared."""
     # What the section was split by is the same in all its rows, and needs no cells of its own.
     rows = rows.assign(**{name: "" for name in _FACTORS if name in labels})
-    test, source, protocol = (rows[name].iloc[0] for name in ("test", "source", SCORED_AS))
-    measure = _one_measure(rows, test)
-    _check(rows, test, measure)
-    section = Section(test, source, labels, protocol, measure, counts_of(rows), (), ())
-    section = replace(
-        section, recogniser=rows["recogniser"].iloc[0], version=rows["version"].iloc[0]
+    section = bare_section(rows, labels)
+    _check(rows, section.test, section.measure)
+    return (_in_pairs if section.measure.paired else _singly)(section, rows, in_full)
+
+
+def bare_section(rows: pd.DataFrame, labels: Mapping[str, str]) -> Section:
+    """What the rows are, with no scores yet."""
+    first = rows.iloc[0]
+    measure = _one_measure(rows, first["test"])
+    return Section(
+        *(first["test"], first["source"], labels, first[SCORED_AS], measure, counts_of(rows)),
+        scores=(),
+        contrasts=(),
+        recogniser=first["recogniser"],
+        version=first["version"],
+        question=first[QUESTION],
     )
-    return (_in_pairs if measure.paired else _singly)(section, rows, in_full)
 
 
 def _one_measure(rows: pd.DataFrame, test: str) -> Measure:
@@ -100,17 +110,19 @@ def _singly(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     total = contrasts.pop((ALL, ALL))
     if not in_full:
         return replace(section, scores=tuple(scores), contrasts=tuple(total))
-    if not measure.is_share and total:
+    if measure.is_given and total:
         on_ranks = holm([mean.p for mean in compare_ranks(sample).values()])
         total = [replace(c, p_rank=p) for c, p in zip(total, on_ranks, strict=True)]
-    hardest, divisive = descriptions.notable_items(rows, measure)
+    by_item = section.ranks_systems and measure.kind != "threshold"
+    hardest, divisive = descriptions.notable_items(rows, measure) if by_item else ((), ())
     details = Details(
         interactions=interactions(rows, measure, _FACTORS),
         confusions=tuple(confusions(rows, measure)) if measure.kind == "correct" else (),
-        distribution={} if measure.is_share else descriptions.distribution(rows, measure),
+        distribution=descriptions.distribution(rows, measure) if measure.is_given else {},
         hardest=hardest,
         divisive=divisive,
-        agreement=descriptions.agreement(rows),
+        agreement=None if measure.kind == "threshold" else descriptions.agreement(rows),
+        curves=tuple(curves(rows)) if measure.along and measure.is_share else (),
     )
     section = replace(section, scores=tuple(scores), details=details)
     return _with_contrasts(section, [*chain(*contrasts.values()), *total])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from harness.analysis import pairs
-from harness.analysis.answers import Answers, Clips, as_text, completed, filtered
+from harness.analysis.answers import QUESTION, Answers, Clips, as_text, completed, filtered
 from harness.analysis.objective import Measurements, rows_of, score_measures
 from harness.analysis.results import Computed, Results, Section, Validity
 from harness.core.prose import some
@@ -32,7 +32,12 @@ def with_measures(
     excluded = [verdict.listener for verdict in results.screening or () if verdict.excluded]
     answers = answers[~answers["listener"].isin(excluded)]
     objective, warnings = score_measures(measured), list(measured.warnings)
-    judges = [section for section in results.sections if section.source not in WITHOUT_PEOPLE]
+    # In a staircase a clip has no score of its own, since each listener hears it at another level.
+    judges = [
+        section
+        for section in results.sections
+        if section.source not in WITHOUT_PEOPLE and section.measure.kind != "threshold"
+    ]
     audio, validity, changed = given.clips() if objective.computed else {}, [], set[str]()
     for section in judges:
         heard = _clip_means(section, answers)
@@ -73,7 +78,7 @@ def _like(values: pd.DataFrame, answers: pd.DataFrame, foreign: bool) -> pd.Data
 def _clip_means(section: Section, answers: pd.DataFrame) -> "pd.Series[float]":
     rows = answers[answers[MEASURE] == section.measure]
     place = {"test": section.test, "source": section.source, "version": section.version}
-    for column, value in {**place, **section.labels}.items():
+    for column, value in {**place, QUESTION: section.question, **section.labels}.items():
         rows = rows[as_text(rows[column]) == value]
     if section.measure.paired:
         rows = pairs.both_ways(rows, section.measure)

@@ -12,7 +12,9 @@ def command(
     template: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="demo (the default), hoyos, actor, mushra, mbrola or folders."
+            metavar="NAME",
+            help="demo (the default), tts-paper, enhancement, stress-cues, hoyos, actor, mushra, "
+            "mbrola or folders.",
         ),
     ] = None,
     from_webmushra: Annotated[

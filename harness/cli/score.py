@@ -65,6 +65,12 @@ def command(
         Literal["people", "machine", "computed"] | None,
         Option(help="Who or what gave a file's scores."),
     ] = None,
+    along: Annotated[
+        str | None, Option(metavar="COLUMN", help="Fit curves along this numeric column of a file.")
+    ] = None,
+    toward: Annotated[
+        str | None, Option(metavar="RESPONSE", help="The response whose chance the curves give.")
+    ] = None,
     database: Annotated[
         str | None, Option(metavar="URL", help="Where the study's answers are stored.")
     ] = None,
@@ -92,6 +98,8 @@ def command(
         scale=_ends(scale) if scale is not None else None,
         better=better,
         source=source,
+        along=along,
+        toward=toward,
         wide=wide,
         rows_per_listener=rows_per_listener,
         database=database,

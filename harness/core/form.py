@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from random import Random
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from synth.errors import EscuchaError
 
 Value: TypeAlias = int | float | str
-Response: TypeAlias = Value | list[float]
+Response: TypeAlias = Value | list[Any]
 
 
 class InvalidResponseError(EscuchaError):
@@ -72,13 +72,17 @@ class Form(ABC):
         """Where on the page the chosen option stood, from 1, and how many options there were."""
         return None, None
 
-    @abstractmethod
+    def ticks(self, response: Response) -> Sequence[tuple[Value, str, bool]]:
+        """Each option's value and label, and whether it was chosen."""
+        return ()
+
     def expected_value(self, answer: str) -> Value:
         """The right answer to a check, from the study file. Raises `InvalidResponseError`."""
+        return answer
 
-    @abstractmethod
     def passes(self, response: Response, expected: Value, *, exact: bool, language: str) -> bool:
         """Whether a check was answered well enough. A gold item need not be `exact`."""
+        return response == expected
 
     def response_with(self, value: Value) -> Response:
         """The response to a check that gives this value."""

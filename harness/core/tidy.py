@@ -1,6 +1,6 @@
 """The tidy table: a row per answer (per slider, for sliders), from which all statistics come."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 ALL = "all"
@@ -53,13 +53,24 @@ COLUMNS: dict[str, str] = {
 }
 """Each column and its meaning. One column per questionnaire answer follows them."""
 
+LATER_COLUMNS: dict[str, str] = {
+    "question": "The id of the question, if the test has several.",
+    "option": "An option or a word that could be ticked. It has a row whether or not it was.",
+    "reaction_ms": "The time from the start of the sound to the choice, as the page measured it.",
+    "snr_db": "The signal-to-noise ratio that a staircase had reached.",
+}
+"""Columns that format 1 did not have."""
+
 MEASURE_COLUMNS: dict[str, str] = {
     "measure_name": "What the mean of `score` is called.",
-    "measure_kind": "`rating`, `quantity`, `correct`, `count` or `category`.",
+    "measure_kind": (
+        "`rating`, `quantity`, `correct`, `count`, `category`, `word`, `comment` or `threshold`."
+    ),
     "measure_low": "The least score that the scale allows.",
     "measure_high": "The greatest.",
     "measure_unit": "The unit in which means are shown, if they have one.",
     "measure_better": "`higher` or `lower`.",
+    "measure_along": "The column along which the scores make a curve, if they do.",
 }
 """What an exported row's score is. The columns of the items file follow them."""
 
@@ -67,6 +78,16 @@ MEASURE = "_measure"
 """Inside the program, the one column that holds each row's `Measure` in place of those."""
 GIVES_WAY = "escucha_"
 """The prefix that a column added since format 1 takes where a questionnaire has its name."""
+
+
+def own_name(name: str, others: Iterable[str]) -> str:
+    """What a column added since format 1 is called, beside these others."""
+    return GIVES_WAY + name if name in map(str.lower, others) else name
+
+
+def ours(name: str, columns: Iterable[str]) -> str:
+    """Which of a table's columns is the one that `own_name` named."""
+    return GIVES_WAY + name if GIVES_WAY + name in columns else name
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
-from harness.core.form import Form, Response, Value
+from harness.core.form import Form, InvalidResponseError, Response, Value
 from harness.core.measure import Measure
 
 Role: TypeAlias = Literal["test", "training", "gold", "trap", "headphones", "question"]
+Stored: TypeAlias = Response | dict[str, Any]
+"""An answer as the store keeps it."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,9 @@ class Clip:
     system: str
     digest: str
     seconds: float
+    noise: str = ""
+    """The digest of a noise that is mixed in as the clip is served, at `snr_db`."""
+    snr_db: float | None = None
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,10 @@ class Question:
     """None if the answer says nothing of a system, as in a check or a questionnaire."""
     expected: Value | None = None
     accept: tuple[str, ...] = ()
-    """Other spellings of the expected text that count as right."""
+    """Other responses that score as the expected one does, such as other spellings."""
+    id: str = ""
+    """Empty for a test's only question."""
+    optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,11 @@ class Trial:
     """Whether a break is offered before the trial."""
     plays: int | None = None
     language: str = ""
+    treatment: tuple[str, ...] = ()
+    """The systems that the trial is about, even if it plays only one of them."""
+    autoplay: bool = False
+    feedback: bool = False
+    """Whether the listener is shown the right answer afterwards."""
 
     @property
     def question(self) -> Question:
@@ -67,10 +80,35 @@ class Trial:
         """How long the listener must listen before the page takes an answer."""
         return self.question.form.listening_s([clip.seconds for clip in self.clips])
 
+    def accept(self, response: object, answers: object = None) -> Stored:
+        """What is stored for the response, with the `answers` to any further questions, by id."""
+        accepted = self.question.form.accept(response)
+        if not self.questions[1:]:
+            return accepted
+        given = {} if answers is None else answers
+        if not isinstance(given, dict) or given.keys() - {one.id for one in self.questions[1:]}:
+            raise InvalidResponseError("`answers` must map the id of each question to its answer.")
+        further = {}
+        for one in self.questions[1:]:
+            try:
+                if not (one.optional and given.get(one.id) in (None, "")):
+                    further[one.id] = one.form.accept(given.get(one.id))
+            except InvalidResponseError as error:
+                raise InvalidResponseError(f"Question '{one.id}': {error}") from None
+        return {"response": accepted, "answers": further}
+
 
 class Answer(NamedTuple):
     trial: Trial
     response: Response
+    further: Mapping[str, Response] = {}
+    """The responses to the further questions, by id."""
+
+    @classmethod
+    def of(cls, trial: Trial, stored: Stored) -> "Answer":
+        if isinstance(stored, dict):
+            return cls(trial, stored["response"], stored["answers"])
+        return cls(trial, stored)
 
 
 @dataclass(frozen=True)
@@ -88,6 +126,9 @@ class Mark:
     word_edits: int | None = None
     phones: int | None = None
     phone_edits: int | None = None
+    question: str = ""
+    option: str = ""
+    snr_db: float | None = None
 
 
 class Procedure(ABC):

@@ -24,13 +24,20 @@ class Blocks:
 
     @cached_property
     def parts(self) -> int:
-        total = sum(len(test.items) * _repeats(test) for test in self.study.tests)
+        total = sum(
+            len(test.items) * _repeats(test) * trials_per_item(test) for test in self.study.tests
+        )
         return ceil(total / (self.study.file.trials_per_listener or total))
 
     @cached_property
     def count(self) -> int:
         """After this many listeners, every treatment of every item has been heard equally often."""
         return self.parts * lcm(*(len(t.treatments) // _repeats(t) for t in self.study.tests))
+
+    def half(self, listener: int) -> int:
+        """Halves the listeners, in a way that does not follow the rows of the square."""
+        rounds = (listener - 1) // self.count if self.count % 2 == 0 else 0
+        return (listener - 1 + rounds) % 2
 
     def assignments(self, block: int) -> dict[str, list[Assignment]]:
         """The block's scored trials, by test."""
@@ -55,6 +62,11 @@ class Blocks:
         each, odd = divmod(size, self.parts)
         start = each * part + sum((p - dealt) % self.parts < odd for p in range(part))
         return range(start, start + each + ((part - dealt) % self.parts < odd))
+
+
+def trials_per_item(test: ListeningTest) -> int:
+    """For one treatment."""
+    return len(test.protocol.QUESTION_IDS) * test.protocol.pacing().repeats
 
 
 def _repeats(test: ListeningTest) -> int:

@@ -65,19 +65,22 @@ def _origin(system: System) -> str:
 
 def _test_sentences(test: ListeningTest, names: Mapping[str, str]) -> str:
     protocol, measure, scale = test.protocol, test.measure, ""
-    if measure.scale and not measure.is_share:
+    if measure.scale and not (measure.is_share or measure.differential):
         low, high = (
             f"{end:g}" + f" (“{label}”)" * (label not in ("", f"{end:g}"))
             for end, label in zip(measure.scale, measure.labels, strict=True)
         )
         scale = f", on a scale from {low} to {high}"
-    sentences = [f"In the test “{test.id}”, listeners {protocol.TASK}{scale}."]
+    sentences = [f"In the test “{test.id}”, listeners {protocol.description()}{scale}."]
     if protocol.question:
         sentences.append(f"The question was “{protocol.question}”.")
     if reference := protocol.reference_system():
         sentences.append(f"The reference was {names.get(reference, reference)}.")
     if anchors := [f"{hz / 1000:g} kHz ({name})" for name, hz in protocol.low_passes().items()]:
         sentences.append(f"As an anchor, it was also low-passed at {listed(anchors)}.")
+    sentences += (f"They were also asked “{one.text}” ({one.id})." for one in protocol.ask)
+    if (repeats := protocol.pacing().repeats) > 1:
+        sentences.append(f"Each stimulus was presented {_times(repeats)}.")
     domains = f" in {len(test.domains)} domains" * (len(test.domains) > 1)
     design = "each heard from every system"
     if protocol.design == "rotate" and len(test.treatments) > 1:

@@ -48,7 +48,7 @@ def _cell_table(scheduler: Scheduler) -> Table:
     for test in scheduler.study.tests:
         shared_by = 1 if test.protocol.design == "full" else len(test.treatments)
         for domain, items in Counter(item.domain for item in test.items).items():
-            answers = items / shared_by / scheduler.blocks.parts
+            answers = items * test.protocol.pacing().repeats / shared_by / scheduler.blocks.parts
             figures = (str(items), f"{answers:.3g}", f"{answers * listeners:.0f}")
             table.add_row(test.id, test.protocol.protocol, domain or "-", *figures)
     return table

@@ -1,28 +1,33 @@
 """One listener's trials, in order."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from random import Random
 
-from harness.core.items import Item
-from harness.core.trial import Clip, Procedure, Question, Role, Trial
+from harness.core.trial import Answer, Clip, Procedure, Question, Role, Trial
 from harness.design.blocks import Assignment, Blocks
-from harness.design.procedures import FixedOrder, Sitting
+from harness.design.procedures import FixedOrder, Sitting, Tracks
 from harness.forms.choice import Choice
 from harness.protocols import PROTOCOLS
-from harness.protocols.base import Draw, Task
+from harness.protocols.base import Draw, Pacing, Task
 from harness.protocols.checks import CheckTrial
 from harness.protocols.headphones import HEADPHONE_TRIALS
-from harness.stimuli.catalogue import Stimuli, headphone_slot
+from harness.stimuli.catalogue import Stimuli, headphone_slot, noise_slot
 from harness.stimuli.specs import Slot
 from harness.study.model import ListeningTest, Study
 
+NO_BLOCK = -1
+"""A machine listener's, since it hears everything."""
 _ORDERS_OF_A_PAIR = 4
 _OPENING_S = 30
 _INSTRUCTIONS_S = 10
 _PLAIN_ANSWER_S = 4
+
+_Group = list[Trial]
+"""Trials on one clip, which stay together."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,8 @@ class Scheduler:
 
     def procedure(self, listener: int, block: int) -> Procedure:
         """The same for the same seed, listener number and block."""
+        if block == NO_BLOCK:
+            return self._full_crossing()
         random = Random(f"{self.study.file.seed}:{listener}")
         assignments = self.blocks.assignments(block)
         parts: list[Procedure] = [FixedOrder(list(self._headphone_trials(random)))]
@@ -55,74 +62,130 @@ class Scheduler:
         return Sitting(parts, closing, self.study.file.break_every)
 
     def trials(self, listener: int, block: int) -> Sequence[Trial]:
-        """The trials that are known before any answer."""
-        return self.procedure(listener, block).next_trials([])
+        """A whole sitting. Where trials depend on answers, those are right and wrong in turn."""
+        procedure, answers = self.procedure(listener, block), list[Answer]()
+        while len(answers) < len(procedure) and (trials := procedure.next_trials(answers)):
+            for trial in trials:
+                answers.append(
+                    Answer(trial, (trial.question.expected or "") if len(answers) % 2 else "")
+                )
+        return [answer.trial for answer in answers]
 
-    def full_crossing(self, test: ListeningTest) -> list[Trial]:
-        """Every scored item under every treatment, for a listener that remembers nothing."""
-        every = [
-            Assignment(item, *treatment) for item in test.items for treatment in test.treatments
-        ]
-        return list(self._drawn(test, every, "test", Random(f"{self.study.file.seed}:{test.id}")))
+    def _full_crossing(self) -> Procedure:
+        """Every scored item under every treatment, for a machine, which remembers nothing."""
+        parts = []
+        for test in (test for test in self.study.tests if test.protocol.INTELLIGIBILITY):
+            every = [Assignment(item, *kind) for item in test.items for kind in test.treatments]
+            groups = self._drawn(test, every, "test", Random(f"{self.study.file.seed}:{test.id}"))
+            own = [replace(trial, questions=trial.questions[:1]) for trial in chain(*groups)]
+            parts.append(_paced(test, own))
+        return Sitting(parts, FixedOrder([]), self.study.file.break_every)
 
     def _test_procedure(
         self, test: ListeningTest, scored: list[Assignment], listener: int, random: Random
     ) -> Procedure:
+        pacing, half = test.protocol.pacing(), self.blocks.half(listener)
         practice = [
             Assignment(item, *test.treatments[(listener + number) % len(test.treatments)])
             for number, item in enumerate(test.training)
         ]
-        checks = [self._check(test, check) for check in test.checks]
-        body = [*self._drawn(test, scored, "test", random), *checks]
-        first, *rest = *self._drawn(test, practice, "training", random), *_shuffled(body, random)
-        text = test.protocol.instructions or test.protocol.INSTRUCTIONS[self.study.file.language]
-        return FixedOrder([replace(first, instructions=text), *rest])
+        checks = [self._check(test, check) for check in test.checks[half]]
+        blocks = _blocks(self._drawn(test, scored * pacing.repeats, "test", random, half), pacing)
+        for place, check in enumerate(checks):
+            blocks[place % len(blocks)][-1].append(check)
+        trials = list(chain(*self._drawn(test, practice, "training", random, half)))
+        for place, rounds in enumerate(
+            random.sample(blocks, len(blocks)) if blocks[1:] else blocks
+        ):
+            first, *rest = (trial for own in rounds for trial in chain(*_shuffled(own, random)))
+            trials += [replace(first, pause=True) if place else first, *rest]
+        text = test.protocol.instructions or test.protocol.words(test.language)[1]
+        return _paced(test, [replace(trials[0], instructions=text), *trials[1:]])
 
     def _drawn(
-        self, test: ListeningTest, assignments: Sequence[Assignment], role: Role, random: Random
-    ) -> Iterator[Trial]:
+        self,
+        test: ListeningTest,
+        assignments: Sequence[Assignment],
+        role: Role,
+        random: Random,
+        half: int = 0,
+    ) -> Iterator[_Group]:
+        protocol = test.protocol
         turns = defaultdict[object, int](lambda: random.randrange(_ORDERS_OF_A_PAIR))
         for one in random.sample(assignments, len(assignments)):
             turns[one.condition, one.systems] += 1
             item, turn = one.item, turns[one.condition, one.systems]
-            draw = Draw(item, one.systems, test.word_sets[item.set], turn, random, test.language)
-            task = test.protocol.task(draw)
-            text, measure = item.fill(test.question), test.protocol.measure(task.form)
-            question = Question(text, task.form, measure, task.expected, item.accept)
-            yield self._trial(test, role, item, one.condition, task, question)
+            draw = Draw(
+                item, one.systems, test.word_sets[item.set], turn, random, test.language, half
+            )
+            asked = []
+            for task in protocol.tasks(draw):
+                text, measure = (
+                    item.fill(task.text or test.question),
+                    task.measure or protocol.measure(task.form),
+                )
+                accept = task.accept or item.accept
+                asked.append(
+                    (task, Question(text, task.form, measure, task.expected, accept, task.id))
+                )
+            yield self._group(test, role, one, asked)
 
-    def _check(self, test: ListeningTest, check: CheckTrial) -> Trial:
+    def _check(self, test: ListeningTest, check: CheckTrial) -> _Group:
         # Braces left in the question would give the check away.
         columns = dict.fromkeys(test.items[0].columns, "…") | dict(check.item.columns)
-        text = replace(check.item, columns=columns).fill(test.question)
-        text = self.phrases["follow_audio"] if check.own_question else text
-        question = Question(text, check.task.form, None, check.task.expected)
-        return self._trial(test, check.role, check.item, "", check.task, question)
+        item, asked = replace(check.item, columns=columns), []
+        for task in check.tasks:
+            text = (
+                self.phrases["follow_audio"] if check.own_question else task.text or test.question
+            )
+            asked.append(
+                (task, Question(item.fill(text), task.form, None, task.expected, id=task.id))
+            )
+        group = self._group(test, check.role, Assignment(item, "", ()), asked)
+        return [replace(trial, factors=check.item.factors) for trial in group]
 
-    def _trial(
+    def _group(
         self,
         test: ListeningTest,
         role: Role,
-        item: Item,
-        condition: str,
-        task: Task,
-        question: Question,
-    ) -> Trial:
-        slots = [(label, Slot(test.id, condition, system, item.id)) for label, system in task.heard]
-        return Trial(
-            test=test.id,
-            protocol=test.protocol.protocol,
-            role=role,
-            item=item.id,
-            questions=(question,),
-            clips=tuple(self._clip(label, slot) for label, slot in slots),
-            domain=item.domain,
-            set=item.set,
-            condition=condition,
-            factors=item.factors,
-            plays=test.protocol.plays,
-            language=test.speech_language,
-        )
+        one: Assignment,
+        asked: Sequence[tuple[Task, Question]],
+    ) -> _Group:
+        """An item's trials. The test's further questions come with the last."""
+        protocol, pacing, item = test.protocol, test.protocol.pacing(), one.item
+        further = [
+            ask.question(item, item.text or item.columns.get("text", "…")) for ask in protocol.ask
+        ]
+        return [
+            Trial(
+                test=test.id,
+                protocol=protocol.protocol,
+                role=role,
+                item=item.id,
+                questions=(question, *further) if place == len(asked) else (question,),
+                clips=tuple(self._clips(test, one, task)),
+                domain=item.domain,
+                set=item.set,
+                condition=one.condition,
+                factors=item.factors,
+                plays=protocol.plays,
+                language=test.speech_language,
+                treatment=one.systems,
+                autoplay=pacing.autoplay,
+                feedback=pacing.feedback and role == "training" and question.expected is not None,
+            )
+            for place, (task, question) in enumerate(asked, 1)
+        ]
+
+    def _clips(self, test: ListeningTest, one: Assignment, task: Task) -> Iterator[Clip]:
+        for place, (label, system) in enumerate(task.heard):
+            is_reference = one.systems and not place
+            item = test.references.get(one.item.id, one.item) if is_reference else one.item
+            clip = self._clip(label, Slot(test.id, one.condition, system, item.id))
+            if one.systems and (staircase := test.protocol.staircase()):
+                noise = self.stimuli.by_slot[noise_slot(test.id)].digest
+                clip = replace(clip, noise=noise, snr_db=staircase.start_db)
+            yield clip
 
     def _clip(self, label: str, slot: Slot) -> Clip:
         stimulus = self.stimuli.by_slot[slot]
@@ -158,13 +221,32 @@ class Scheduler:
             )
 
 
-def _shuffled(trials: list[Trial], random: Random) -> list[Trial]:
+def _paced(test: ListeningTest, trials: Sequence[Trial]) -> Procedure:
+    staircase = test.protocol.staircase()
+    return Tracks(trials, staircase.start_db) if staircase else FixedOrder(trials)
+
+
+def _blocks(groups: Iterable[_Group], pacing: Pacing) -> list[list[list[_Group]]]:
+    """By block and then by round: a stimulus comes again only when all the others have come."""
+    blocks: dict[object, dict[int, list[_Group]]] = defaultdict(lambda: defaultdict(list))
+    heard: Counter[object] = Counter()
+    for group in groups:
+        trial = group[0]
+        own = {"system": trial.treatment, "domain": trial.domain, "set": trial.set}
+        block = (dict(trial.factors) | own).get(pacing.blocks) if pacing.blocks else None
+        stimulus = trial.item, trial.condition, trial.treatment
+        blocks[block][heard[stimulus]].append(group)
+        heard[stimulus] += 1
+    return [list(rounds.values()) for rounds in blocks.values()]
+
+
+def _shuffled(groups: list[_Group], random: Random) -> list[_Group]:
     """A random order in which an item seldom follows itself, or a word of its own set."""
-    waiting = random.sample(trials, len(trials))
-    ordered: list[Trial] = []
+    waiting = random.sample(groups, len(groups))
+    ordered: list[_Group] = []
     while waiting:
-        last = ordered and (ordered[-1].set or ordered[-1].item)
-        unlike = (at for at, trial in enumerate(waiting) if (trial.set or trial.item) != last)
+        last = ordered and (ordered[-1][0].set or ordered[-1][0].item)
+        unlike = (at for at, (trial, *_) in enumerate(waiting) if (trial.set or trial.item) != last)
         ordered.append(waiting.pop(next(unlike, 0)))
     return ordered
 
@@ -174,4 +256,5 @@ def _expected_seconds(trial: Trial) -> float:
         PROTOCOLS[trial.protocol].ANSWER_S if trial.protocol in PROTOCOLS else _PLAIN_ANSWER_S
     )
     listening_s = sum(clip.seconds for clip in trial.clips)
+    answer_s += _PLAIN_ANSWER_S * len(trial.questions[1:])
     return listening_s + answer_s + _INSTRUCTIONS_S * bool(trial.instructions)

@@ -1,6 +1,6 @@
 """Picking one option: a word, one of a pair, or a point of a scale."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
@@ -10,6 +10,10 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import BeforeValidator, Field
 
 from harness.core.form import Form, InvalidResponseError, Perception, Recognition, Response, Value
+from harness.core.schema import Name
+
+_QUICKEST_CHOICE_S = 0.15
+"""Nobody chooses sooner than this after a sound begins."""
 
 
 def _numbered(given: Any) -> Any:
@@ -20,6 +24,15 @@ def _numbered(given: Any) -> Any:
     return points
 
 
+def _labelled(given: Any) -> Any:
+    """In a list of options, each is its own label."""
+    if isinstance(given, list) and all(isinstance(option, str) for option in given):
+        return dict(zip(given, given, strict=True))
+    return given
+
+
+Options: TypeAlias = Annotated[Mapping[Name, Name], BeforeValidator(_labelled), Field(min_length=1)]
+"""The options of a question in a study file: each value with its label."""
 Scale: TypeAlias = Annotated[
     Mapping[float, str], BeforeValidator(_numbered), Field(min_length=2, max_length=21)
 ]
@@ -37,6 +50,10 @@ class Choice(Form):
     options: tuple[Option, ...]
     scale: bool = False
     """Whether the options are the ordered points of a scale, shown with their values."""
+    keys: tuple[str, ...] = ()
+    """The key that answers with each option, in place of the digits."""
+    speeded: bool = False
+    """Whether it may be answered as soon as the last clip has begun."""
     kind: Literal["choice"] = "choice"
 
     @staticmethod
@@ -56,6 +73,14 @@ class Choice(Form):
             if value == response and not isinstance(response, bool):
                 return value
         raise InvalidResponseError("The response must be the value of one of the options.")
+
+    def listening_s(self, clips_s: Sequence[float]) -> float:
+        if self.speeded and clips_s:
+            return sum(clips_s[:-1]) + min(clips_s[-1], _QUICKEST_CHOICE_S)
+        return sum(clips_s)
+
+    def ticks(self, response: Response) -> Sequence[tuple[Value, str, bool]]:
+        return [(option.value, option.label, option.value == response) for option in self.options]
 
     def points(self) -> Mapping[float, str]:
         return {float(option.value): option.label for option in self.options} if self.scale else {}

@@ -22,6 +22,9 @@ class Sliders(Form):
     max: int = 100
     labels: tuple[str, ...] = ()
     """Names of equal bands of the range, from the lowest."""
+    step: int | float = 1
+    one_at_max: bool = False
+    """Whether a slider must be at the top, since one of the clips is the reference."""
     kind: Literal["sliders"] = "sliders"
 
     def accept(self, response: object) -> Response:
@@ -30,6 +33,8 @@ class Sliders(Form):
             and len(response) == self.count
             and all(type(n) in (int, float) and self.min <= n <= self.max for n in response)
         ):
+            if self.one_at_max and self.max not in response:
+                raise InvalidResponseError(f"One of the numbers must be {self.max}.")
             return list(response)
         raise InvalidResponseError(
             f"The response must be a list of {self.count} numbers from {self.min} to {self.max}."
@@ -57,18 +62,23 @@ class Sliders(Form):
 
     def value_in(self, response: Response) -> Value:
         assert isinstance(response, list)
-        return response[0]
+        first: Value = response[0]
+        return first
 
     def simulate(self, perception: Perception) -> Response:
         def percent(clip: int) -> float:
             if perception.is_reference(clip):
-                return 100 - abs(perception.random.gauss(0, 3))
+                return 100 if self.one_at_max else 100 - abs(perception.random.gauss(0, 3))
             return 55 + 15 * perception.impression(clip)
 
         return [self._at(percent(clip)) for clip in range(-self.count, 0)]
 
     def guess(self, random: Random, *, constant: bool) -> Response:
-        return [self._at(50 if constant else random.randint(0, 100)) for _ in range(self.count)]
+        percents = [50 if constant else random.randint(0, 100) for _ in range(self.count)]
+        if self.one_at_max:
+            percents[0 if constant else random.randrange(self.count)] = 100
+        return list(map(self._at, percents))
 
-    def _at(self, percent: float) -> int:
-        return round(self.min + (self.max - self.min) * max(0, min(100, percent)) / 100)
+    def _at(self, percent: float) -> float:
+        steps = round((self.max - self.min) * max(0, min(100, percent)) / 100 / self.step)
+        return round(self.min + steps * self.step, 6)

@@ -26,14 +26,13 @@ class Text(Form):
             raise InvalidResponseError("The response must not be empty.")
         return str(response)
 
-    def expected_value(self, answer: str) -> Value:
-        return answer
-
     def passes(self, response: Response, expected: Value, *, exact: bool, language: str) -> bool:
         typed = compare_transcript(str(expected), str(response), language=language)
         return typed.words_right >= _WORDS_NEEDED * typed.words
 
     def simulate(self, perception: Perception) -> Response:
+        if perception.expected is None:
+            return self.guess(perception.random, constant=False)
         return " ".join(w for w in str(perception.expected).split() if perception.understands())
 
     def guess(self, random: Random, *, constant: bool) -> Response:

@@ -3,7 +3,7 @@
 It remembers nothing, so it hears every item from every system in every condition.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -12,14 +12,14 @@ from harness.core.form import Response, Value
 from harness.core.items import Item
 from harness.core.languages import bare_language
 from harness.core.trial import Trial
-from harness.design.procedures import FixedOrder
-from harness.design.schedule import Scheduler
+from harness.design.schedule import NO_BLOCK, Scheduler
 from harness.listeners.recognisers.base import LONGEST_S
 from harness.listeners.recognisers.cache import CachedRecogniser
 from harness.protocols import PROTOCOLS
 from harness.protocols.base import Protocol
 from harness.sessions.admission import admit_machine
 from harness.sessions.answering import Sessions
+from harness.stimuli.cache import StimulusFolder
 from harness.store.database import Store
 from harness.store.versions import publish
 from harness.study.model import ListeningTest, Study
@@ -47,29 +47,41 @@ def listen(
 ) -> int:
     """Answer the trials that this recogniser has not answered yet, and say how many they were."""
     tests = intelligibility_tests(scheduler.study)
-    trials = [trial for test in tests for trial in scheduler.full_crossing(test)]
+    trials = scheduler.trials(0, NO_BLOCK)
+    folder = StimulusFolder.of_study(scheduler.study.folder)
     _check_lengths(trials)
-    respond = partial(_respond, recogniser, {test.id: test.protocol for test in tests})
+    respond = partial(_respond, recogniser, folder, {test.id: test.protocol for test in tests})
     # A model that cannot be loaded, or lacks a language, must leave no listener in the store.
     for first in {trial.language: trial for trial in reversed(trials)}.values():
         respond(first)
     sessions = Sessions(store, scheduler, publish(store, scheduler, new_version=new_version))
     with store.writing() as connection:
         token = admit_machine(
-            connection, sessions.version, recogniser.name, FixedOrder(trials), sessions.clock()
+            connection,
+            sessions.version,
+            recogniser.name,
+            scheduler.procedure(0, NO_BLOCK),
+            sessions.clock(),
         )
-    done, waiting = sessions.unanswered(token)
-    pool = ThreadPoolExecutor(jobs)
+    done, pool = sessions.unanswered(token)[0], ThreadPoolExecutor(jobs)
+
+    def responses() -> Iterator[Response]:
+        # A staircase has its next trial only once the last has been answered.
+        while waiting := sessions.unanswered(token)[1]:
+            yield from pool.map(respond, waiting)
+
     try:
-        responses = track(pool.map(respond, waiting), "Listening", total=len(waiting))
-        for position, response in enumerate(responses if waiting else (), done + 1):
+        heard = (
+            track(responses(), "Listening", total=len(trials) - done) if done < len(trials) else ()
+        )
+        for position, response in enumerate(heard, done + 1):
             sessions.answer(token, position, response, {})
     finally:
         pool.shutdown(cancel_futures=True)
-    return len(waiting)
+    return len(trials) - done
 
 
-def _check_lengths(trials: list[Trial]) -> None:
+def _check_lengths(trials: Sequence[Trial]) -> None:
     longest = max(trials, key=lambda trial: trial.seconds)
     if longest.seconds > LONGEST_S:
         raise EscuchaError(
@@ -79,9 +91,13 @@ def _check_lengths(trials: list[Trial]) -> None:
 
 
 def _respond(
-    recogniser: CachedRecogniser, protocols: dict[str, Protocol], trial: Trial
+    recogniser: CachedRecogniser,
+    folder: StimulusFolder,
+    protocols: dict[str, Protocol],
+    trial: Trial,
 ) -> Response:
-    clip, language = trial.clips[0].digest, bare_language(trial.language)
+    first, language = trial.clips[0], bare_language(trial.language)
+    clip = folder.keep(folder.mixed(first, trial.item)).digest if first.noise else first.digest
     recognition = _Recognition(recogniser, protocols[trial.test], clip, language)
     return trial.question.form.recognise(recognition)
 

@@ -1,6 +1,6 @@
 """Simulated listeners. They hear nothing: they answer from effects planted in the systems."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import cycle, islice
 from math import exp
@@ -8,8 +8,9 @@ from random import Random
 from typing import Literal, TypeAlias
 
 from harness.core.form import Response
+from harness.core.items import as_number
 from harness.core.measure import Measure
-from harness.core.trial import Trial
+from harness.core.trial import Question, Trial
 from harness.design.schedule import Scheduler
 from harness.protocols import marks
 from harness.sessions.admission import Applicant
@@ -28,6 +29,11 @@ CARELESS: tuple[Manner, ...] = ("random", "constant", "hasty")
 # Standard deviations, in points of a five-point scale or in logits.
 _LISTENER, _ITEM, _LISTENER_BY_SYSTEM, _ITEM_BY_SYSTEM, _NOISE = 0.5, 0.4, 0.2, 0.25, 0.7
 _USUAL_LOGIT = 2.2
+_USUAL_THRESHOLD_DB, _LOGITS_PER_DB = -6, 0.6
+"""A slope of 15% a decibel."""
+_CONTINUUM = 8
+"""The distance from one end of a continuum to the other, in the same units."""
+_UNDEGRADED = 2.5
 _LAPSES = 0.005
 """The share of checks that a careful listener answers at random."""
 _ANCHOR_QUALITY_AT_3500_HZ = -1.5
@@ -79,10 +85,10 @@ def _rehearse(
     qualities: dict[str, float],
 ) -> None:
     """One listener of each given manner takes the study, through the sessions that people use."""
-    clock = _Clock(0)
+    clock, ranges = _Clock(0), dict(_ranges(scheduler.study))
     sessions = Sessions(store, scheduler, publish(store, scheduler), clock)
     for number, manner in enumerate(track(manners, "Rehearsing")):
-        listener = SimulatedListener(f"{seed}:{number}", seed, manner, qualities)
+        listener = SimulatedListener(f"{seed}:{number}", seed, manner, qualities, ranges)
         questionnaire = {
             question.id: listener.random.choice(list(question.options or ["simulated"]))
             for question in scheduler.study.file.questions
@@ -91,7 +97,17 @@ def _rehearse(
         while (progress := sessions.progress(token)).coming:
             trial = progress.coming[0]
             clock.now += listener.seconds(trial)
-            sessions.answer(token, progress.done + 1, listener.respond(trial), {})
+            response = listener.respond(trial, trial.question)
+            further = {one.id: listener.respond(trial, one) for one in trial.questions[1:]}
+            sessions.answer(token, progress.done + 1, response, {}, further)
+
+
+def _ranges(study: Study) -> Iterator[tuple[str, tuple[float, float]]]:
+    """The ends of each continuum, by test."""
+    for test in study.tests:
+        if test.measure.along and test.measure.kind == "category":
+            steps = [item.number(test.measure.along) for item in test.items]
+            yield test.id, (min(steps), max(steps))
 
 
 @dataclass
@@ -100,6 +116,7 @@ class SimulatedListener:
     seed: int
     manner: Manner
     qualities: dict[str, float]
+    ranges: dict[str, tuple[float, float]]
     random: Random = field(init=False)
 
     def __post_init__(self) -> None:
@@ -110,10 +127,10 @@ class SimulatedListener:
             return trial.seconds * self.random.uniform(0.1, 0.8)
         return trial.seconds + self.random.lognormvariate(0.3, 0.5)
 
-    def respond(self, trial: Trial) -> Response:
-        form, expected = trial.question.form, trial.question.expected
-        if self.manner == "careful" and trial.question.measure:
-            return form.simulate(_Perception(self, trial, trial.question.measure))
+    def respond(self, trial: Trial, question: Question) -> Response:
+        form, expected = question.form, question.expected
+        if self.manner == "careful" and question.measure and trial.treatment:
+            return form.simulate(_Perception(self, trial, question, question.measure))
         if self.manner == "careful" and expected is not None and self.random.random() >= _LAPSES:
             return form.response_with(expected)
         return form.guess(self.random, constant=self.manner == "constant")
@@ -136,28 +153,43 @@ class _Perception:
 
     listener: SimulatedListener
     trial: Trial
+    question: Question
     measure: Measure
 
     def __post_init__(self) -> None:
-        self.random, self.expected = self.listener.random, self.trial.question.expected
-        self.paired = self.measure.paired
+        self.random, self.paired = self.listener.random, self.measure.paired
+        self.expected = None if self.measure.kind == "category" else self.question.expected
+        self._is_own = self.question is self.trial.question
 
     def understands(self) -> bool:
         first, *others = (self.listener.quality(self.trial, c.system) for c in self.trial.clips[:2])
         logit = 2 * abs(first - others[0]) - 1 if others else _USUAL_LOGIT + first
+        if (snr_db := self.trial.clips[0].snr_db) is not None:
+            logit = _LOGITS_PER_DB * (snr_db - _USUAL_THRESHOLD_DB) + first
         return self.random.random() < 1 / (1 + exp(-logit))
 
     def impression(self, clip: int | None = None) -> float:
         if clip is not None:
             return self._felt(self.trial.clips[clip].system)
-        any_response = self.trial.question.form.guess(self.random, constant=True)
-        mark = marks(self.trial, any_response)[0]
-        return self._felt(mark.system) - (self._felt(mark.other_system) if self.paired else 0)
+        if not self._is_own:
+            return self._felt(self.trial.treatment[0])
+        mark = marks(self.trial, self.question.form.guess(self.random, constant=True))[0]
+        felt = self._felt(mark.system) - (self._felt(mark.other_system) if self.paired else 0)
+        if ends := self.listener.ranges.get(self.trial.test):
+            step = as_number(
+                {**self.trial.factors, "id": self.trial.item}.get(self.measure.along, "")
+            )
+            return felt + _CONTINUUM * (step - sum(ends) / 2) / (ends[1] - ends[0] or 1)
+        is_null_pair = len(self.trial.clips) == 2 and self.is_reference(1)
+        return _UNDEGRADED + self.random.gauss(0, _NOISE) if is_null_pair else felt
 
     def is_reference(self, clip: int) -> bool:
-        return self.trial.clips[clip].system == self.trial.clips[0].system
+        clips = self.trial.clips
+        return clips[clip] is not clips[0] and clips[clip].system == clips[0].system
 
     def score(self, response: Response) -> float:
+        if not self._is_own:
+            return self.question.form.place(response)[0] or 0
         return marks(self.trial, response)[0].score or 0
 
     def _felt(self, system: str) -> float:

@@ -15,6 +15,7 @@ from harness.core.items import Item
 from harness.core.measure import Measure
 from harness.core.schema import Language, Name, Section, mistake
 from harness.core.trial import Clip, Mark, Trial
+from harness.protocols.ask import Ask
 from harness.sheets.items import read_items
 
 Words: TypeAlias = Mapping[Language, str]
@@ -29,6 +30,8 @@ class Check(Section):
     answer: Name
     reference: Name | None = None
     options: Annotated[tuple[Name, ...], Field(min_length=2)] | None = None
+    questions: tuple[Name, ...] | None = None
+    """Where a clip is rated in several trials, those whose answer is known. By default, all."""
     columns: Mapping[Name, str] = {}
     """What stands for each `{column}` in the test's question."""
 
@@ -46,6 +49,8 @@ class Draw:
     """Counts up over a listener's trials of this treatment, for counterbalancing."""
     random: Random
     language: Language
+    half: int = 0
+    """0 or 1: which half of the listeners this one is in, whatever their row of the square."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,35 @@ class Task:
     heard: Sequence[tuple[str, str]]
     form: Form
     expected: Value | None = None
+    accept: tuple[str, ...] = ()
+    """In place of the item's own."""
+    measure: Measure | None = None
+    """In place of the protocol's."""
+    id: str = ""
+    """The question's, where an item has several trials."""
+    text: str = ""
+    """In place of the test's question."""
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """How a test's trials are repeated, grouped and played."""
+
+    repeats: int = 1
+    blocks: str | None = None
+    """`system`, or a column of the items, whose values are heard one after another."""
+    autoplay: bool = False
+    feedback: bool = False
+
+
+_PLAIN_PACING = Pacing()
+
+
+@dataclass(frozen=True)
+class Staircase:
+    noise: str | None
+    """A file, or else speech-shaped noise."""
+    start_db: float
 
 
 class Protocol(Section):
@@ -74,6 +108,7 @@ class Protocol(Section):
     gold: tuple[Check, ...] = ()
     traps: tuple[Check, ...] = ()
     spoken_traps: Annotated[int, Field(ge=0, le=20)] = 0
+    ask: Annotated[tuple[Ask, ...], Field(max_length=20)] = ()
 
     MEASURE: ClassVar[Measure]
     """What its scores are. If its form has a scale, that takes the place of the one given here."""
@@ -86,6 +121,8 @@ class Protocol(Section):
     """Whether hearing an item gives it away, so that nobody may hear one twice."""
     SWITCHING: ClassVar[bool] = False
     """Whether listeners switch among the systems while they play."""
+    QUESTION_IDS: ClassVar[tuple[str, ...]] = ("",)
+    """Of the trials that an item has, one after another."""
     ANSWER_S: ClassVar[float] = 2.0
     """A rough time to answer once the audio has ended, for the length of a sitting."""
 
@@ -94,6 +131,40 @@ class Protocol(Section):
         if self.INTELLIGIBILITY and self.design == "full":
             raise mistake("in this test nobody may hear an item twice. Remove it.", key="design")
         return self
+
+    @model_validator(mode="after")
+    def _questions_can_be_asked(self) -> Self:
+        ids = [*self.QUESTION_IDS, *(one.id for one in self.ask)]
+        for twice in (name for name in ids if ids.count(name) > 1):
+            raise mistake(f"the id '{twice}' is used twice. Rename one.", key="ask")
+        if self.INTELLIGIBILITY and any(one.words for one in self.ask):
+            raise mistake("showing the words would give the answer away. Remove it.", key="ask")
+        for check in (*self.gold, *self.traps):
+            for name in set(check.questions or ()) - set(self.QUESTION_IDS):
+                raise mistake(f"a check names the question '{name}', which this test lacks.")
+        return self
+
+    def sized_for(self, systems: Sequence[str]) -> Self:
+        """The same test, with any default that depends on how many systems there are."""
+        return self
+
+    def pacing(self) -> Pacing:
+        return _PLAIN_PACING
+
+    def staircase(self) -> Staircase | None:
+        """How the level of the speech follows the answers, if it does."""
+        return None
+
+    def words(self, language: Language) -> tuple[str, str]:
+        """Its own question and instructions, for a study that gives none."""
+        return self.QUESTION[language], self.INSTRUCTIONS[language]
+
+    def description(self) -> str:
+        return self.TASK
+
+    def speaker_column(self) -> str | None:
+        """If the reference says something else than the item, the column that names its speaker."""
+        return None
 
     def built_in_items(self, seed: int, language: Language = "es") -> list[Item]:
         """The items of a test that names none. There may be none in this language."""
@@ -130,6 +201,10 @@ class Protocol(Section):
     @abstractmethod
     def task(self, draw: Draw) -> Task: ...
 
+    def tasks(self, draw: Draw) -> Sequence[Task]:
+        """The trials of one item, in order."""
+        return [self.task(draw)]
+
     @staticmethod
     @abstractmethod
     def score(trial: Trial, response: Response) -> list[Mark]: ...
@@ -160,4 +235,5 @@ def mark_of(
         score,
         other_system=other.system if other else "",
         expected=question.expected,
+        question=question.id,
     )

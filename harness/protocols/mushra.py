@@ -1,9 +1,10 @@
-"""`mushra`: rate all systems at once beside a reference (ITU-R BS.1534)."""
+"""`mushra`: rate all systems at once, usually beside a reference (ITU-R BS.1534)."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from harness.core.form import Response
 from harness.core.measure import Measure
@@ -15,10 +16,23 @@ from harness.protocols.mos import QUALITY
 
 HIDDEN_REFERENCE_SCORE = 100
 MID_ANCHOR = "anchor70"
+_WITHOUT_REFERENCE: dict[Language, tuple[str, str]] = {
+    "es": (
+        "Valore cada versión",
+        "Escuche todas las versiones y puntúe cada una de 0 a 100. Puede cambiar de una a otra "
+        "mientras suenan y repetir un fragmento.",
+    ),
+    "en": (
+        "Rate each version",
+        "Listen to every version, and rate each from 0 to 100. You can switch between them as they "
+        "play, and loop a part.",
+    ),
+}
 
 
 class Mushra(Protocol):
-    reference: Name
+    reference: Name | None = None
+    """With none, nothing is labelled and there are no anchors, as is usual for synthetic speech."""
     anchors: tuple[Annotated[int, Field(ge=500, le=20000, multiple_of=100)], ...] = (3500, 7000)
     """Cut-offs in Hz. The anchor at 3500 is the system `anchor35`."""
     labels: Annotated[tuple[Name, ...], Field(min_length=2, max_length=10)] | None = None
@@ -45,11 +59,23 @@ class Mushra(Protocol):
     def _has_no_replay_limit(cls, plays: int) -> int:
         raise mistake("MUSHRA listeners switch freely, so plays cannot be limited. Remove it.")
 
-    def reference_system(self) -> str:
+    @model_validator(mode="after")
+    def _anchors_have_a_reference(self) -> Self:
+        if self.anchors and "anchors" in self.model_fields_set and not self.reference:
+            raise mistake("they are made from the `reference`. Name one.", key="anchors")
+        return self
+
+    def words(self, language: Language) -> tuple[str, str]:
+        return super().words(language) if self.reference else _WITHOUT_REFERENCE[language]
+
+    def description(self) -> str:
+        return self.TASK if self.reference else "rated all systems side by side, with no reference"
+
+    def reference_system(self) -> str | None:
         return self.reference
 
     def low_passes(self) -> Mapping[str, float]:
-        return {f"anchor{cutoff // 100}": cutoff for cutoff in self.anchors}
+        return {f"anchor{cutoff // 100}": cutoff for cutoff in self.anchors if self.reference}
 
     def treatments(self, systems: Sequence[str]) -> list[tuple[str, ...]]:
         return [(*systems, *self.low_passes())] if len(systems) > 1 else []
@@ -58,10 +84,12 @@ class Mushra(Protocol):
         rated = draw.random.sample(draw.systems, len(draw.systems))
         heard = [(str(number), system) for number, system in enumerate(rated, 1)]
         form = self._sliders(len(rated), draw.language)
+        if not self.reference:
+            return Task(heard, form, measure=replace(self.measure(form), anchored=False))
         return Task([(REFERENCE[draw.language], self.reference), *heard], form)
 
     def check_task(self, task: Task, language: Language) -> Task:
-        return Task(task.heard[:2], self._sliders(1, language))
+        return Task(task.heard[: 2 if self.reference else 1], self._sliders(1, language))
 
     def _sliders(self, count: int, language: Language) -> Sliders:
         return Sliders(count, labels=self.labels or tuple(QUALITY[language].values()))
@@ -69,14 +97,15 @@ class Mushra(Protocol):
     @staticmethod
     def score(trial: Trial, response: Response) -> list[Mark]:
         assert isinstance(response, list)
-        reference, *rated = trial.clips
+        rated = trial.clips[-len(response) :]
+        reference = trial.clips[0].system if len(trial.clips) > len(rated) else None
         return [
             Mark(
                 trial.question.measure,
                 clip.system,
                 rating,
                 rating,
-                expected=HIDDEN_REFERENCE_SCORE if clip.system == reference.system else None,
+                expected=HIDDEN_REFERENCE_SCORE if clip.system == reference else None,
                 slot=slot,
             )
             for slot, (clip, rating) in enumerate(zip(rated, response, strict=True), 1)

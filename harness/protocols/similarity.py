@@ -1,4 +1,7 @@
-"""`similarity`: hear the reference, then a system, and rate their likeness. DMOS is a case."""
+"""`similarity`, `dcr` and `speaker`: hear a reference, then a system, and rate it against that."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from harness.core.measure import Measure
 from harness.core.schema import Language, Name
@@ -6,16 +9,30 @@ from harness.forms.choice import Choice
 from harness.protocols.base import REFERENCE, Draw, Task, Words
 from harness.protocols.mos import Mos
 
+SPEAKER_COLUMN = "speaker"
 _SAMPLE: Words = {"es": "Muestra", "en": "Sample"}
 _LIKENESS: dict[Language, dict[float, str]] = {
     "es": {0: "Nada", 1: "Poco", 2: "Algo", 3: "Mucho", 4: "Son iguales"},
     "en": {0: "Not at all", 1: "A little", 2: "Somewhat", 3: "Very", 4: "The same"},
 }
+_DEGRADATION: dict[Language, str] = {
+    "es": "Muy molesta|Molesta|Ligeramente molesta|Audible, pero no molesta|Inaudible",
+    "en": "Very annoying|Annoying|Slightly annoying|Audible but not annoying|Inaudible",
+}
+_IDENTITY: dict[Language, str] = {
+    "es": "Seguro que no|Probablemente no|No lo sé|Probablemente sí|Seguro que sí",
+    "en": "Surely not|Probably not|Cannot tell|Probably|Surely",
+}
+
+
+def _from_one(labels: Mapping[Language, str]) -> dict[Language, dict[float, str]]:
+    return {language: dict(enumerate(own.split("|"), 1)) for language, own in labels.items()}
 
 
 class Similarity(Mos):
     reference: Name
 
+    POINTS: ClassVar[Mapping[Language, Mapping[float, str]]] = _LIKENESS
     MEASURE = Measure("mean similarity", "rating", (0, 4))
     TASK = "rated the likeness of each clip to a reference"
     QUESTION = {
@@ -33,4 +50,48 @@ class Similarity(Mos):
     def task(self, draw: Draw) -> Task:
         language = draw.language
         heard = [(REFERENCE[language], self.reference), (_SAMPLE[language], draw.systems[0])]
-        return Task(heard, Choice.on_scale(self.scale or _LIKENESS[language]))
+        return Task(heard, Choice.on_scale(self.scale or self.POINTS[language]))
+
+
+class Dcr(Similarity):
+    """Degradation category rating (ITU-T P.800, annex D), with the reference against itself."""
+
+    POINTS = _from_one(_DEGRADATION)
+    MEASURE = Measure("degradation mean opinion score", "rating", (1, 5))
+    TASK = "rated the degradation of each clip after its reference (ITU-T P.800, annex D)"
+    QUESTION = {
+        "es": "Frente a la referencia, la degradación de la muestra es…",
+        "en": "Against the reference, the degradation of the sample is…",
+    }
+    INSTRUCTIONS = {
+        "es": "Oirá una referencia y después una muestra. Valore cuánto ha empeorado la segunda.",
+        "en": "You will hear a reference and then a sample. Rate how degraded the second is.",
+    }
+
+    def treatments(self, systems: Sequence[str]) -> list[tuple[str, ...]]:
+        return [(system,) for system in systems] if systems[1:] else []
+
+
+class Speaker(Similarity):
+    """The reference is the target speaker saying something else. It is rated only if listed."""
+
+    speaker: Name = SPEAKER_COLUMN
+    """The column of the items that names each one's speaker, if they have one."""
+
+    POINTS = _from_one(_IDENTITY)
+    MEASURE = Measure("mean speaker similarity", "rating", (1, 5))
+    TASK = "rated whether each clip was by the speaker of a reference, which said something else"
+    QUESTION = {"es": "¿Habla la misma persona?", "en": "Is it the same person speaking?"}
+    INSTRUCTIONS = {
+        "es": "Oirá dos frases distintas. Diga si las dice la misma persona, sin fijarse en la "
+        "calidad del sonido.",
+        "en": "You will hear two different sentences. Say whether the same person speaks both, "
+        "whatever the quality of the sound.",
+    }
+
+    def speaker_column(self) -> str:
+        return self.speaker.lower()
+
+    def treatments(self, systems: Sequence[str]) -> list[tuple[str, ...]]:
+        listed = self.reference in (self.systems or ())
+        return [(system,) for system in systems if listed or system != self.reference]

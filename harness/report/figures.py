@@ -14,8 +14,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from scipy.special import expit
 
-from harness.analysis.results import Confusion, Results, Score, Section
+from harness.analysis.results import Confusion, Curve, Results, Score, Section
 from harness.core.prose import capitalised
 from harness.core.tidy import ALL
 from harness.report import phrases
@@ -28,6 +29,7 @@ _ROW, _MARGINS, _MATRIX_CELL = 0.15, 0.6, 0.27
 _INK = "#1b3a57"
 _MARKERS = (("o", _INK), ("s", "#c8641e"), ("^", "#5f9ec9"), ("D", "black"))
 """With up to this many systems, they share one panel."""
+_DASHES = ("-", "--", "-.", ":")
 _PANELS_ACROSS = 3
 _MOST_GROUPS = 12
 _MOST_MATRICES = 36
@@ -86,6 +88,12 @@ class _Plots:
 
     def every(self) -> Iterator[tuple[str, str, Iterator[Figure]]]:
         section, origin = self.section, phrases.origin(self.section)
+        if curves := [c for c in section.details.curves if c.listener_type == section.everyone]:
+            caption = (
+                f"{capitalised(self.measure.name)} along {self.measure.along} in {origin}. Points "
+                "are all answers, lines the typical listener, and bars boundaries' 95% intervals."
+            )
+            yield "curves", caption, map(self._curves, _chunks(curves, len(_MARKERS)))
         yield "means", self._caption("system", section.totals), self._panels({"": section.totals})
         by_domain: dict[str, list[Score]] = {}
         by_type: dict[str, list[Score]] = {}
@@ -197,6 +205,25 @@ class _Plots:
             ax.set_xlim(low - 0.02 * (high - low), high + 0.02 * (high - low))
             ax.xaxis.set_major_locator(MaxNLocator(7, integer=high - low > 1, steps=[1, 2, 5, 10]))
         ax.grid(color="0.92")
+
+    def _curves(self, curves: Sequence[Curve]) -> Figure:
+        figure = self._figure(_COLUMN, 2.3 + 0.18 * ceil(len(curves) / 2))
+        ax, keys = figure.subplots(), []
+        for curve, (marker, colour), dashes in zip(curves, _MARKERS, _DASHES, strict=False):
+            x, shares = np.array(list(curve.points.items())).T
+            ax.scatter(x, 100 * shares, 12, colour, marker=marker, clip_on=False, zorder=3)
+            if curve.slope:
+                x = np.linspace(x.min(), x.max(), 200)
+                chance = expit(curve.intercept + curve.slope.value * x)
+                ax.plot(x, 100 * chance, color=colour, linestyle=dashes, linewidth=1)
+            if (half := curve.boundary) and half.low is not None and half.high is not None:
+                ax.hlines(50, half.low, half.high, colour, linewidth=2.5)
+            keys += ax.plot([], [], marker, color=colour, linestyle=dashes, lw=1, markersize=3.5)
+        ax.axhline(50, color="0.85", linewidth=0.8, zorder=0)
+        ax.set(xlabel=_short(self.measure.along), ylabel=self.measure.name, ylim=(-2, 102))
+        names = [self._name(curve.system) for curve in curves]
+        figure.legend(keys, names, loc="outside lower center", ncols=2, frameon=False)
+        return figure
 
     def _distribution(self, noun: str) -> Iterator[Figure]:
         distribution = self.section.details.distribution

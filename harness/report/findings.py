@@ -11,6 +11,7 @@ from harness.core.measure import Measure
 from harness.core.prose import capitalised, listed, several
 from harness.core.tidy import ALL
 from harness.report import phrases
+from harness.report.curves import curve_sentences
 from harness.report.phrases import figure, is_adjusted, p_clause
 
 _MOST_NAMED = 6
@@ -41,6 +42,8 @@ def findings(results: Results, section: Section) -> list[Finding]:
 
 def summary(results: Results, section: Section) -> list[str]:
     """What one test shows, in sentences. If that depends on the domain, this comes first."""
+    if section.details.curves:
+        return list(curve_sentences(results, section))
     found = findings(results, section)
     overall = [f for f in found if f.contrast.domain == f.contrast.listener_type == ALL]
     parts = {
@@ -188,8 +191,11 @@ def _standing(
         yield f"{label}, of {len(totals)} systems: {ends}."
     if contrasts and not tested:
         yield f"Whether they differ is not estimable: {contrasts[0].difference.reason}."
-    elif not section.ranks_systems:
+    elif measure.tells_apart:
         yield from _told_apart(results, tested)
+    elif tested and not section.ranks_systems:
+        differ = sum(contrast.significant for contrast in tested)
+        yield f"It differs in {differ or 'none'} of {several(len(tested), 'pair')} of systems."
     elif len(tested) == 1 and not overall:
         yield _tie(results, section, tested[0], split=split)
     elif len(tested) == 1:

@@ -25,6 +25,7 @@ _GROUNDS = {
     "poor agreement": "poor agreement with the other listeners",
     "hidden reference": "rating the hidden reference under 90 on over 15% of items",
     "mid anchor": "rating the mid anchor over 90 on over 15% of items",
+    "no discrimination": "not grading the systems under the hidden reference (one-sided t test)",
 }
 """By how a listener's reason begins."""
 
@@ -98,6 +99,22 @@ def _statistics(sections: Sequence[Section], sampled: str) -> Iterator[str]:
         yield "Where the data are unbalanced, differences are those of the adjusted means."
     if any(section.pairs for section in sections):
         yield "Each pair of systems was tested against chance or indifference, clustered likewise."
+    if any(section.measure.detection for section in sections):
+        yield (
+            "d′ is z(hits) less z(false alarms) over all listeners, with half an answer added to "
+            "each count."
+        )
+    if any(section.details.curves for section in sections):
+        yield (
+            "Curves are logistic mixed models with a random intercept and slope for each listener "
+            "(Laplace approximation). A boundary's interval is by the delta method, and allows for "
+            "the items where a step has several."
+        )
+    if any(section.measure.kind == "threshold" for section in sections):
+        yield (
+            "Each listener's threshold for each system is the midpoint of a logistic curve fitted "
+            "to that track, with one slope for the whole test."
+        )
     if any(section.details.worths for section in sections):
         yield "Worths are Bradley-Terry's, with a tie as half a win for each system."
     if any(

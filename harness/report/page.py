@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from harness.analysis.answers import Clips
 from harness.analysis.results import Results
-from harness.report import exclusions, findings, methods, objective, phrases, tables
+from harness.report import exclusions, findings, methods, objective, phrases, replies, tables
 from harness.report.figures import Plot, plots
 from harness.report.players import Players
 from harness.report.summary import summary_table
@@ -41,6 +41,7 @@ def html_report(
         players=Players(clips or {}, len(results.sections)),
         scatters=validity_plots(results, ["svg"]) if scatters is None else scatters,
         objective=objective,
+        replies=replies,
         exclusions=exclusions,
         methods=methods,
         phrases=phrases,

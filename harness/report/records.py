@@ -10,6 +10,7 @@ from harness.analysis.results import (
     Computed,
     Contrast,
     Objective,
+    Replies,
     Results,
     Score,
     Section,
@@ -60,10 +61,15 @@ def _record_lists(results: Results) -> dict[str, list[Record]]:
         _interactions,
         _confusions,
         _tests,
+        _curves,
     ):
         lists[records.__name__[1:]] = [_placed(s, r) for s in sections for r in records(s)]
     compared = ((section, concordance(section, sections)) for section in sections)
     lists["concordance"] = [_placed(section, asdict(found)) for section, found in compared if found]
+    for replied in _shares, _marked_words, _comments:
+        lists[replied.__name__[1:]] = [
+            _placed(one.section, record) for one in results.replies for record in replied(one)
+        ]
     return lists | _objective_lists(results.objective)
 
 
@@ -119,6 +125,8 @@ def _placed(section: Section, record: Record) -> Record:
     placed = {"test": section.test, **record, "source": section.source}
     if section.recogniser:
         placed["recogniser"] = section.recogniser
+    if "question" not in section.labels:
+        placed["question"] = section.question
     for name, value in section.labels.items():
         ours = name in placed and name not in ("domain", "listener_type")
         placed[f"by_{name}" if ours else name] = value
@@ -188,6 +196,47 @@ def _pairs(section: Section) -> Iterator[Record]:
 def _worths(section: Section) -> Iterator[Record]:
     for system, worth in section.details.worths.items():
         yield {"system": system, "worth": worth.value, **_interval(worth)}
+
+
+def _curves(section: Section) -> Iterator[Record]:
+    for curve in section.details.curves:
+        boundary, slope = curve.boundary, curve.slope
+        yield {
+            "system": curve.system,
+            "listener_type": curve.listener_type,
+            "along": section.measure.along,
+            "n": curve.counts.answers,
+            "listeners": curve.counts.listeners,
+            "boundary": boundary and boundary.value,
+            **_interval(boundary or Mean(0, reason=curve.reason)),
+            "slope": slope and slope.value,
+            "slope_ci_low": slope and slope.low,
+            "slope_ci_high": slope and slope.high,
+            "constant_listeners": "; ".join(curve.constant),
+        }
+
+
+def _shares(replies: Replies) -> Iterator[Record]:
+    for share in replies.shares:
+        yield {
+            "system": share.system,
+            "option": share.option,
+            "n": share.counts.answers,
+            "listeners": share.counts.listeners,
+            "percent": share.percent.value,
+            **_interval(share.percent),
+        }
+
+
+def _marked_words(replies: Replies) -> Iterator[Record]:
+    for one in replies.sentences:
+        for slot, (word, percent) in enumerate(one.words, 1):
+            place = {"system": one.system, "item": one.item, "slot": slot}
+            yield {**place, "word": word, "n": one.answers, "percent": percent}
+
+
+def _comments(replies: Replies) -> Iterator[Record]:
+    return map(asdict, replies.comments)
 
 
 def _groups(section: Section) -> Iterator[Record]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from string import ascii_lowercase
 
@@ -11,7 +12,9 @@ from harness.analysis.results import Contrast, ItemScores, Results, Score, Secti
 from harness.core.prose import capitalised
 from harness.core.tidy import ALL
 from harness.report import phrases
+from harness.report.curves import curves_table
 from harness.report.phrases import figure, p_value, tally
+from harness.report.replies import shares_tables
 from harness.report.summary import summary_table
 from harness.report.table import Cell, Table, estimate, reasons, score_cell
 
@@ -32,7 +35,7 @@ class Tables:
     """The tables of one section."""
 
     def __init__(self, results: Results, section: Section, remark: str = "") -> None:
-        self.section, self.name, self.remark = section, results.name, remark
+        self.results, self.section, self.name, self.remark = results, section, results.name, remark
         self.decimals, self.scale = section.measure.decimals, phrases.scale(section.measure)
         self.systems = results.arranged(in_order(score.system for score in section.totals))
         self.domains, self.types = (
@@ -44,6 +47,7 @@ class Tables:
     def every(self) -> list[Table]:
         """The main table first."""
         parts = [self.ranking(), self.cells()] if self.many else [self.cells(), self.ranking()]
+        parts = [self.curves(), *parts]
         parts += [self.pairs(), self.contrasts(), self.hardest(), self.divisive()]
         return [table for table in parts if table]
 
@@ -72,6 +76,12 @@ class Tables:
             table = Table("", [*stubs, *names], rows, len(stubs), notes, frozenset(totals))
         return self._titled(table, self.section.measure.name, f"{self.scale}, with 95% intervals,")
 
+    def curves(self) -> Table | None:
+        if not self.section.details.curves:
+            return None
+        caption = f"Boundaries and slopes of {self.scale}, with 95% intervals,"
+        return self._titled(curves_table(self.results, self.section), "curves", caption)
+
     def ranking(self) -> Table:
         """Systems down, from the best, with the measure's other figures."""
         totals, worths = self.section.totals, self.section.details.worths
@@ -82,7 +92,7 @@ class Tables:
         }
         for key, label in _EXTRAS.items():
             if all(key in score.extras for score in totals):
-                columns[label] = self._extra(key)
+                columns[label] = partial(_extra, key=key, decimals=self.decimals)
         notes = reasons([*(score.mean for score in totals), *worths.values()])
         if worths:
             columns["worth [95%]"] = lambda score: estimate(worths[score.system], 2)
@@ -126,14 +136,16 @@ class Tables:
             if s.listener_type in self.types and s.domain in self.domains
         ]
         stubs, named = self._stubs([(s.listener_type, s.domain) for s in shown])
+        detection = self.section.measure.detection
         rows = [
             [
                 *map(Cell, (*stub, f"{self.name(s.system)} against {self.name(s.other_system)}")),
                 score_cell(s, self.decimals),
+                *[_extra(s, "d_prime", 2)] * detection,
             ]
             for stub, s in zip(named, shown, strict=True)
         ]
-        columns = [*stubs, "pair", self.section.measure.name]
+        columns = [*stubs, "pair", self.section.measure.name, *["d′ [95%]"] * detection]
         table = Table("", columns, rows, len(stubs) + 1, reasons(s.mean for s in shown))
         caption = f"{self.scale} for the first system of each pair, with 95% intervals,"
         return self._titled(table, "pairs", caption) if rows else None
@@ -161,9 +173,9 @@ class Tables:
         columns = {name: cell for name, cell in columns.items() if not unused.get(name)}
         rows = [[cell(contrast) for cell in columns.values()] for contrast in shown]
         notes = reasons(c.difference for c in shown)
-        if not self.section.ranks_systems:
+        if self.section.measure.tells_apart:
             notes.append("The difference is the percentage told apart, less the 50 of chance.")
-        elif self.section.measure.kind == "category":
+        elif self.section.measure.kind == "category" and self.section.pairs:
             notes.append("The difference is a's percentage less b's, where they met.")
         if "corrected p" in columns and not brief:
             notes.append(
@@ -215,14 +227,6 @@ class Tables:
         )
         return ["listeners", "domain"][start:end], [[t, _domain(d)][start:end] for t, d in places]
 
-    def _extra(self, key: str) -> Callable[[Score], Cell]:
-        def cell(score: Score) -> Cell:
-            low, high = (score.extras.get(f"{key}_ci_{end}") for end in ("low", "high"))
-            shown = estimate(Mean(score.extras[key], low, high), self.decimals)
-            return shown if key == "wer" else Cell(shown.text)
-
-        return cell
-
 
 def screening_table(results: Results) -> Table | None:
     rows = [
@@ -273,7 +277,16 @@ def all_tables(results: Results) -> Iterator[Table]:
         yield from Tables(results, section).every()
     for section in results.overall:
         yield from overall_tables(Tables(results, section))
+    yield from shares_tables(results)
     yield from filter(None, [screening_table(results), *unscreened_tables(results)])
+
+
+def _extra(score: Score, key: str, decimals: int) -> Cell:
+    if key not in score.extras:
+        return Cell("-")
+    low, high = (score.extras.get(f"{key}_ci_{end}") for end in ("low", "high"))
+    shown = estimate(Mean(score.extras[key], low, high), decimals)
+    return shown if key in ("wer", "d_prime") else Cell(shown.text)
 
 
 def _domain(name: str) -> str:

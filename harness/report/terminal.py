@@ -9,6 +9,7 @@ from rich.cells import cell_len, chop_cells
 
 from harness.analysis.results import Results, Section
 from harness.report import exclusions, findings, objective, tables
+from harness.report.replies import shares_tables
 from harness.report.table import Table
 from harness.report.tables import Tables
 
@@ -31,6 +32,7 @@ def terminal_text(results: Results, width: int = 80) -> str:
         total = tables.overall_tables(Tables(results, section), only_totals=True)
         blocks += [table_text(table, width) for table in total[:1]]
         blocks.append(wrapped(" ".join(findings.summary(results, section)), width))
+    blocks += [table_text(table, width) for table in shares_tables(results)]
     blocks += [table_text(table, width) for table in objective.starred_tables(results)]
     blocks += [wrapped(sentence, width) for sentence in objective.verdicts(results)]
     if screening := tables.screening_table(results):
@@ -68,6 +70,9 @@ def _spaced(parts: Sequence[str]) -> str:
 
 def _chosen(results: Results, section: Section) -> Iterator[Table]:
     own = Tables(results, section)
+    if curves := own.curves():
+        yield curves
+        return
     cells = None if own.many else own.pairs() or own.cells()
     by_domain, overall = own.contrasts(brief=True), own.contrasts(only_totals=True, brief=True)
     # For a few systems and no split, the ranking says all that the cells would, and more.

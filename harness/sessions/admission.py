@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from harness.core.form import InvalidResponseError, Response
 from harness.core.tidy import MACHINE
 from harness.core.trial import Procedure
-from harness.design.schedule import Scheduler
+from harness.design.schedule import NO_BLOCK, Scheduler
 from harness.forms.text import is_storable_text
 from harness.store import tables
 from harness.store.trials import add_trials
@@ -20,7 +20,6 @@ from synth.errors import EscuchaError, suggest
 
 LONGEST_PARAMETER = 200
 LAB_PARAMETER = "participant"
-_NO_BLOCK = -1
 _PLACEHOLDER = re.compile(r"\{\{%?[\w. ]+%?\}\}|\$?\{[\w.:/]+\}|%\w+%")
 """What a platform should have replaced: `{{%PROLIFIC_PID%}}`, `${workerId}`, `%SURVEY_CODE%`."""
 
@@ -132,7 +131,7 @@ def admit_machine(
         if earlier.questionnaire == applicant.questionnaire:
             return str(earlier.token)
     number = study.last_listener + 1
-    return _enrol(connection, number, applicant, version, _NO_BLOCK, procedure, now)
+    return _enrol(connection, number, applicant, version, NO_BLOCK, procedure, now)
 
 
 def _enrol(

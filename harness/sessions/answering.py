@@ -120,14 +120,19 @@ class Sessions:
         return listener.done, waiting
 
     def answer(
-        self, token: str, position: int, response: object, client: Mapping[str, float]
+        self,
+        token: str,
+        position: int,
+        response: object,
+        client: Mapping[str, float],
+        answers: object = None,
     ) -> None:
         """Store an answer, once. When this returns it is on disk."""
         with self.store.writing() as connection:
             listener, found = _find(connection, _LOCKED, token, position)
             if not found or not 0 < position <= listener.done + (listener.state == "active"):
                 raise InvalidResponseError(f"Trial {position} is not the one to answer now.")
-            accepted = found[0].question.form.accept(response)
+            accepted = found[0].accept(response, answers)
             key = {"listener": listener.number, "position": position}
             if position <= listener.done:
                 stored = connection.scalar(sa.select(tables.answers.c.response).filter_by(**key))
@@ -222,7 +227,7 @@ def _find(
 
 def _answers(connection: sa.Connection, listener: sa.Row[Any]) -> list[Answer]:
     own = ANSWERED_TRIALS.where(_trials.listener == listener.number)
-    return [Answer(read_trial(row.trial), row.response) for row in connection.execute(own)]
+    return [Answer.of(read_trial(row.trial), row.response) for row in connection.execute(own)]
 
 
 def _set_counted(connection: sa.Connection, listener: sa.Row[Any], counted: bool) -> None:

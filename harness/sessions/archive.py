@@ -10,10 +10,10 @@ from typing import Literal
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from harness.analysis.answers import Answers
+from harness.analysis.answers import Answers, rows_where
 from harness.analysis.readers.files import read_files
 from harness.analysis.readers.long import ReadingOptions
-from harness.core.tidy import COLUMNS, MEASURE, StudyFacts
+from harness.core.tidy import COLUMNS, LATER_COLUMNS, MEASURE, StudyFacts, ours
 from harness.sessions.export import item_columns, table_csv
 from harness.study.schema import ScreeningRules, StudyFile
 from synth.errors import EscuchaError
@@ -37,11 +37,13 @@ def write_archive(path: Path, answers: Answers, file: StudyFile) -> None:
 
 
 def _anonymised(table: pd.DataFrame, file: StudyFile) -> pd.DataFrame:
-    """Without dates, and without what listeners typed about themselves."""
+    """Without dates, and without what listeners typed in reply to questions."""
     chosen = {q.id for q in (*file.questions, *file.closing_questions) if q.options}
-    allowed = {*COLUMNS, *chosen, MEASURE, *item_columns(table)} - {"answered_at"}
+    later = (ours(name, table.columns) for name in LATER_COLUMNS)
+    allowed = {*COLUMNS, *later, *chosen, MEASURE, *item_columns(table)} - {"answered_at"}
     kept = [name for name in table if name in allowed]
-    return table.loc[table["role"] != "question", kept]
+    typed = rows_where(table, lambda measure: measure.kind == "comment")
+    return table.loc[(table["role"] != "question") & ~typed, kept]
 
 
 def read_archive(path: Path, options: ReadingOptions) -> Answers:

@@ -1,6 +1,6 @@
 """From the store to the tidy table. Answers are scored here, each time that they are read."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -8,16 +8,15 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
 from harness.analysis.answers import GUESSED, Answers, Clips, measure_column
 from harness.analysis.readers.measures import with_measure_columns
 from harness.analysis.readers.source import FILE, INGREDIENTS
-from harness.core.tidy import COLUMNS, MEASURE, MEASURE_COLUMNS, StudyFacts
-from harness.core.trial import Trial
-from harness.protocols import marks
+from harness.core.tidy import COLUMNS, LATER_COLUMNS, MEASURE, MEASURE_COLUMNS, StudyFacts, own_name
+from harness.core.trial import Answer, Trial
+from harness.protocols import all_marks
 from harness.sessions.clips import stored_clips
 from harness.sheets import csv_text
 from harness.sheets.items import read_items
@@ -40,7 +39,7 @@ ANSWERED_TRIALS = (
 )
 _ROWS_AT_ONCE = 5000
 _MIXED_COLUMNS = ("response", "expected", MEASURE)
-_RESERVED = (*COLUMNS, *MEASURE_COLUMNS, *INGREDIENTS, FILE, GUESSED, "participant")
+_RESERVED = (*COLUMNS, *LATER_COLUMNS, *MEASURE_COLUMNS, *INGREDIENTS, FILE, GUESSED, "participant")
 
 Factors = Mapping[tuple[str, str], Mapping[str, str]]
 """The columns of each item, by test and item."""
@@ -95,8 +94,8 @@ def answer_table(
 ) -> pd.DataFrame:
     """Every answer, those of one listener, or some listeners' from a first trial to a last.
 
-    Its columns are `COLUMNS`, the questionnaire's, `MEASURE` and the items'. `factors` adds those
-    that the items of the latest version have gained since their trials were stored.
+    Its columns are `COLUMNS`, the questionnaire's, `LATER_COLUMNS`, `MEASURE` and the items'.
+    `factors` adds those that the latest version's items have gained since their trials were stored.
     """
     given, known, key = ANSWERED_TRIALS, sa.select(tables.listeners), tables.answers.c
     if listener is not None:
@@ -114,14 +113,21 @@ def answer_table(
             parts.append(pd.DataFrame([record for record, _ in batch], dtype=object))
             of_items += [own for _, own in batch]
     asked = dict.fromkeys(name for about in listeners.values() for name in about)
-    columns = list(dict.fromkeys([*COLUMNS, *asked, MEASURE]))
+    later = {f"_{name}": own_name(name, asked) for name in LATER_COLUMNS}
+    columns = list(dict.fromkeys([*COLUMNS, *asked, *later, MEASURE]))
     table = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=columns)
-    table = table.astype(object)
+    table = table.astype(object).rename(columns=later)
     items = pd.DataFrame(of_items)
-    items.columns = pd.Index(_free_names(list(items.columns), columns))
-    plain = [name for name in columns if name not in _MIXED_COLUMNS]
-    table[MEASURE] = measure_column(list(table[MEASURE]), np.arange(len(table)))
-    return table.assign(**table[plain].infer_objects()).join(items)
+    names = dict(zip(items.columns, _free_names(list(items.columns), table.columns), strict=True))
+    plain = [name for name in table.columns if name not in _MIXED_COLUMNS]
+    places, measures = pd.factorize(table[MEASURE])
+    # A curve runs along a column as this table calls it.
+    named = [
+        replace(m, along=later["_snr_db"] if m.kind == "threshold" else names.get(m.along, m.along))
+        for m in measures
+    ]
+    table[MEASURE] = measure_column([*named, None], places)
+    return table.assign(**table[plain].infer_objects()).join(items.rename(columns=names))
 
 
 def _records(
@@ -145,7 +151,7 @@ def item_columns(table: pd.DataFrame) -> list[str]:
     return list(table.columns)[list(table.columns).index(MEASURE) + 1 :]
 
 
-def _free_names(names: list[str], others: Collection[str]) -> list[str]:
+def _free_names(names: list[str], others: Iterable[str]) -> list[str]:
     """An item's column whose name is taken gets the prefix `item_`."""
     taken, free = {name.lower() for name in (*others, *_RESERVED)}, []
     for name in names:
@@ -180,7 +186,10 @@ def _about(listener: sa.Row[Any]) -> dict[str, Any]:
 
 
 def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
-    choice, options = trial.question.form.place(answer.response)
+    given = Answer.of(trial, answer.response)
+    forms = {
+        one.id: (one.form, given.further.get(one.id, given.response)) for one in trial.questions
+    }
     page_ms = answer.client.get("page_ms")
     waited_s = answer.answered_at - answer.offered_at  # Negative if the clock was set back.
     shared = {
@@ -192,8 +201,6 @@ def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
         "set": trial.set,
         "role": trial.role,
         "language": trial.language,
-        "options": options,
-        "choice": choice,
         "trial": answer.position,
         "audio_seconds": round(trial.seconds, 3),
         "response_seconds": round(waited_s, 3) if waited_s >= 0 else None,
@@ -203,7 +210,13 @@ def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
             "T", "milliseconds"
         ),
     }
-    for mark in marks(trial, answer.response):
+    for mark in all_marks(given):
         row = shared | vars(mark)
+        form, response = forms[mark.question]
+        row["choice"], row["options"] = form.place(response)
+        own = mark.question == trial.question.id
+        row["reaction_ms"] = answer.client.get("reaction_ms") if own else None
         row[MEASURE] = row.pop("measure")
+        for name in LATER_COLUMNS:
+            row[f"_{name}"] = row.pop(name)
         yield row

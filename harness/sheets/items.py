@@ -40,6 +40,7 @@ def read_items(path: Path, systems: Collection[str] = ()) -> list[Item]:
             training=cells.get("role", "").lower() == "training",
             paths={name: file.replace("\\", "/") for name, file in paths.items() if file},
             columns={name: cell for name, cell in cells.items() if name not in of_paths},
+            line=line,
         )
     return list(items.values())
 

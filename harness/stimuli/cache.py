@@ -12,6 +12,8 @@ from typing import Any
 import soundfile
 
 from harness.core.digests import digest, file_digest
+from harness.core.trial import Clip
+from harness.stimuli.noise import at_ratio
 from harness.stimuli.properties import AudioProperties, measure_properties
 from harness.stimuli.recipes import Recipe
 from harness.systems.base import Source
@@ -50,6 +52,11 @@ class StimulusFolder:
         if not self._is_intact(name := digest(content)):
             write_whole(self.path(name), content)
         return Stimulus(name, audio.seconds, float(abs(audio.samples).max()))
+
+    def mixed(self, clip: Clip, item: str) -> Audio:
+        """A clip of a staircase in its noise. All systems get the same stretch for an item."""
+        speech, noise = (read_audio(self.path(name)) for name in (clip.digest, clip.noise))
+        return at_ratio(speech, noise, clip.snr_db or 0, int(digest(item)[:8], 16))
 
     def known_properties(self, source: Source, measure: str) -> AudioProperties | None:
         note = self.read_note([source.key, measure])

@@ -29,6 +29,11 @@ def headphone_slot(number: int) -> Slot:
     return Slot("", "", "headphones", str(number))
 
 
+def noise_slot(test: str) -> Slot:
+    """Of the noise that a staircase mixes into the test's clips."""
+    return Slot(test, "", "", "noise")
+
+
 def estimate_stimuli(study: Study, specs: Sequence[StimulusSpec]) -> tuple[Stimuli, int]:
     """Stimuli with lengths but no audio, and how many of the lengths are guesses from the text."""
     folder, measure = StimulusFolder.of_study(study.folder), study.file.audio.level
@@ -39,6 +44,7 @@ def estimate_stimuli(study: Study, specs: Sequence[StimulusSpec]) -> tuple[Stimu
         elif source.file:
             properties[source.key] = measure_properties(source.make(), measure)
     lengths = {headphone_slot(number): Stimulus("", 1) for number in range(3)}
+    lengths |= {noise_slot(t.id): Stimulus("", 1) for t in study.tests if t.protocol.staircase()}
     guessed = 0
     for spec in specs:
         own = properties.get(spec.source.key) if spec.source else None

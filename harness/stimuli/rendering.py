@@ -11,8 +11,8 @@ from harness.core.digests import digest, file_digest
 from harness.protocols.headphones import HEADPHONE_CHECKS
 from harness.sheets import csv_text
 from harness.stimuli.cache import HIGHEST_PEAK, Stimulus, StimulusFolder
-from harness.stimuli.catalogue import Stimuli, common_format, headphone_slot
-from harness.stimuli.noise import Masker, speech_shaped_noise
+from harness.stimuli.catalogue import Stimuli, common_format, headphone_slot, noise_slot
+from harness.stimuli.noise import Masker, fixed_noise, speech_shaped_noise
 from harness.stimuli.properties import AudioProperties
 from harness.stimuli.recipes import Recipe
 from harness.stimuli.specs import Slot, StimulusSpec, list_specs, require_files
@@ -70,6 +70,11 @@ def _render(study: Study, workers: Workers) -> Rendered:
     if name := study.file.screening.headphones:
         sounds = enumerate(HEADPHONE_CHECKS[name].sounds())
         stimuli |= {headphone_slot(number): folder.keep(sound) for number, sound in sounds}
+    for test in study.tests:
+        if staircase := test.protocol.staircase():
+            file = study.folder / staircase.noise if staircase.noise else None
+            level_db = study.file.audio.level_db - lowered_db
+            stimuli[noise_slot(test.id)] = folder.keep(fixed_noise(file, rate, channels, level_db))
     sample = _volume_sample(study, stimuli, folder, rate, lowered_db)
     result = Stimuli(stimuli, sample, rate, channels, lowered_db, tuple(warnings))
     return Rendered(result, made, folder.manifest, rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,7 +46,9 @@ def list_specs(study: Study) -> list[StimulusSpec]:
 def require_files(study: Study, specs: list[StimulusSpec]) -> None:
     """Refuse a study whose audio files are not all there, saying what each should hold."""
     missing = {spec.file: spec.text for spec in specs if spec.source is None}
-    noises = (study.folder / c.noise for c in study.file.conditions.values() if c.noise)
+    noises = [study.folder / c.noise for c in study.file.conditions.values() if c.noise]
+    staircases = filter(None, (test.protocol.staircase() for test in study.tests))
+    noises += (study.folder / one.noise for one in staircases if one.noise)
     missing |= {noise: "" for noise in noises if not noise.is_file()}
     if missing:
         lines = [f"  {file}  {text}".rstrip() for file, text in missing.items()]
@@ -57,23 +60,27 @@ def require_files(study: Study, specs: list[StimulusSpec]) -> None:
 
 def _test_specs(study: Study, test: ListeningTest) -> Iterator[StimulusSpec]:
     protocol = test.protocol
-    for item in dict.fromkeys((*test.items, *test.training)):
+    reference = protocol.reference_system()
+    rated = {system for _, treatment in test.treatments for system in treatment}
+    speakers = [name for name in test.systems if name in rated or not test.references]
+    wanted = dict.fromkeys(product(dict.fromkeys((*test.items, *test.training)), speakers))
+    wanted |= dict.fromkeys((item, reference) for item in test.references.values() if reference)
+    for item, name in wanted:
         script = protocol.script(item)
-        for name in test.systems:
-            system = study.systems[name]
-            file = system.path(item) if isinstance(system, FolderSystem) else None
-            source = None if file and not file.is_file() else system.source(item, script)
-            anchors = protocol.low_passes() if name == protocol.reference_system() else {}
-            for heard_as, cutoff in {name: None, **anchors}.items():
-                for condition in test.conditions:
-                    slot = Slot(test.id, condition, heard_as, item.id)
-                    yield StimulusSpec(slot, item.domain, script, source, file, name, cutoff)
+        system = study.systems[name]
+        file = system.path(item) if isinstance(system, FolderSystem) else None
+        source = None if file and not file.is_file() else system.source(item, script)
+        anchors = protocol.low_passes() if name == reference else {}
+        for heard_as, cutoff in {name: None, **anchors}.items():
+            for condition in test.conditions:
+                slot = Slot(test.id, condition, heard_as, item.id)
+                yield StimulusSpec(slot, item.domain, script, source, file, name, cutoff)
 
 
 def _check_specs(study: Study, test: ListeningTest) -> Iterator[StimulusSpec]:
-    for check in test.checks:
+    for check in test.checks[0]:
         item = check.item
-        for name in dict.fromkeys(system for _, system in check.task.heard):
+        for name in dict.fromkeys(system for _, system in check.tasks[0].heard):
             slot = Slot(test.id, "", name, item.id)
             if item.text:
                 yield StimulusSpec(

@@ -38,13 +38,15 @@ def read_trial(text: str) -> Trial:
         stored["questions"] = tuple(map(_question, stored["questions"]))
     else:
         stored["questions"] = (_question_of_format_1(stored),)
-    return Trial(**stored | {"clips": tuple(Clip(**clip) for clip in stored["clips"])})
+    stored["clips"] = tuple(Clip(**clip) for clip in stored["clips"])
+    return Trial(**stored | {"treatment": tuple(stored.get("treatment", ()))})
 
 
 def _question(stored: dict[str, Any]) -> Question:
     form, measure = _FORM.validate_python(stored["form"]), stored["measure"]
     measure = measure and _MEASURE.validate_python(measure)
-    return Question(stored["text"], form, measure, stored["expected"], tuple(stored["accept"]))
+    stored |= {"form": form, "measure": measure, "accept": tuple(stored["accept"])}
+    return Question(**stored)
 
 
 def _question_of_format_1(trial: dict[str, Any]) -> Question:

@@ -15,14 +15,16 @@ from harness.core.prose import some
 from harness.protocols import PROTOCOLS
 from harness.protocols.base import Check, Protocol
 from harness.protocols.checks import recorded_task
+from harness.protocols.similarity import SPEAKER_COLUMN
 from harness.sheets.items import MOST_ITEMS, read_items
 from harness.study.document import Document, Place
 from harness.study.model import ListeningTest
+from harness.study.references import speaker_references
 from harness.study.schema import StudyFile
 from harness.systems.base import System
 from harness.systems.continuum import ContinuumSystem
 from harness.systems.folder import FolderSystem
-from synth.errors import suggest
+from synth.errors import EscuchaError, suggest
 
 SpanishAnswers: TypeAlias = Callable[[], set[tuple[str, str]]]
 """Looks up the Spanish items that listeners have answered, as pairs of test and item."""
@@ -44,7 +46,11 @@ class Catalogue:
         place = ("tests", index)
         protocol = self._protocol(place, self.file.tests[index])
         systems = self._systems(place, protocol)
-        pool, language = self._items(place, protocol, systems)
+        protocol = protocol.sized_for(systems)
+        # A target speaker need not say the items.
+        rated = {system for kind in protocol.treatments(systems) for system in kind}
+        speaking = [name for name in systems if name in rated or not protocol.speaker_column()]
+        pool, language = self._items(place, protocol, speaking)
         items = _first_per_domain([item for item in pool if not item.training], protocol.per_domain)
         if fault := protocol.fault(pool) or self._fault(items, pool, systems):
             raise self.document.error((*place, "items"), fault)
@@ -63,9 +69,34 @@ class Catalogue:
             dict(word_sets),
             language,
             self.file.language,
+            self._references(place, protocol, [*items, *training[: protocol.training]], pool),
         )
+        self._check_needs(place, test)
         self._check_checks(place, test)
         return test
+
+    def _references(
+        self, place: Place, protocol: Protocol, items: list[Item], pool: list[Item]
+    ) -> dict[str, Item]:
+        name, column = protocol.reference_system(), protocol.speaker_column()
+        if not (name and column):
+            return {}
+        if column != SPEAKER_COLUMN and column not in pool[0].columns:
+            message = f"the items have no column '{column}'. {suggest(column, pool[0].columns)}"
+            raise self.document.error(place, message)
+        try:
+            return speaker_references(name, self.systems[name], items, pool, column)
+        except EscuchaError as error:
+            raise self.document.error((*place, "reference"), str(error)) from None
+
+    def _check_needs(self, place: Place, test: ListeningTest) -> None:
+        wordless = [item.id for item in (*test.items, *test.training) if not item.text]
+        if wordless and any(one.words for one in test.protocol.ask):
+            message = f"marking words needs the `text` of {some(wordless)}. Add it to the items."
+            raise self.document.error((*place, "ask"), message)
+        if test.protocol.staircase() and self.file.audio.level != "active-speech":
+            message = f"test '{test.id}' sets its noise by the active speech level. Remove this."
+            raise self.document.error(("audio", "level"), message)
 
     def _protocol(self, place: Place, keys: Mapping[str, object]) -> Protocol:
         name = keys.get("protocol")
@@ -200,7 +231,7 @@ def _check_fault(test: ListeningTest, check: Check) -> str | None:
     if fault := test.protocol.check_fault(check):
         return fault
     try:
-        recorded_task(test.protocol, test.example, check, "gold", test.language)
+        recorded_task(test.protocol, test.examples()[-1], check, "gold", test.language)
     except InvalidResponseError as error:
         return str(error)
     return None

@@ -1,8 +1,8 @@
 """A study with its systems and items read: all that the later stages need."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from random import Random
@@ -28,6 +28,8 @@ class ListeningTest:
     speech_language: str
     language: Language
     """Of the listener's pages."""
+    references: Mapping[str, Item] = field(default_factory=dict)
+    """By item, what the reference says before it, where that is something else."""
 
     @property
     def id(self) -> str:
@@ -42,22 +44,25 @@ class ListeningTest:
     @property
     def question(self) -> str:
         """Its `{column}`s are still to be filled in."""
-        return self.protocol.question or self.protocol.QUESTION[self.language]
+        return self.protocol.question or self.protocol.words(self.language)[0]
 
-    @cached_property
-    def example(self) -> Task:
-        """The task of its first item."""
+    def examples(self, half: int = 0) -> Sequence[Task]:
+        """The tasks of its first item."""
         item, (_, systems) = self.items[0], self.treatments[0]
         words = self.word_sets[item.set]
-        return self.protocol.task(Draw(item, systems, words, 0, Random(0), self.language))
-
-    @property
-    def measure(self) -> Measure:
-        return self.protocol.measure(self.example.form)
+        return self.protocol.tasks(Draw(item, systems, words, 0, Random(0), self.language, half))
 
     @cached_property
-    def checks(self) -> list[CheckTrial]:
-        return list(check_trials(self.protocol, self.example, self.language))
+    def measure(self) -> Measure:
+        task = self.examples()[-1]
+        return task.measure or self.protocol.measure(task.form)
+
+    @cached_property
+    def checks(self) -> tuple[list[CheckTrial], ...]:
+        """For each half of the listeners."""
+        return tuple(
+            list(check_trials(self.protocol, self.examples(half), self.language)) for half in (0, 1)
+        )
 
     @cached_property
     def domains(self) -> dict[str, list[Item]]:

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import quote
 
-from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from harness.core.form import Form
 from harness.core.schema import Language, Name, Section, mistake
 from harness.core.tidy import COLUMNS
-from harness.forms.choice import Choice, Option
+from harness.forms.choice import Choice, Option, Options
 from harness.forms.text import Text
 from harness.protocols import DEFAULT_TEST
 from harness.study.measures import MeasureEntry
@@ -24,21 +24,12 @@ _Action = Literal["exclude", "flag", "ignore"]
 _Count = Annotated[int, Field(ge=1)]
 
 
-def _labelled(given: Any) -> Any:
-    """In a list of options, each is its own label."""
-    if isinstance(given, list) and all(isinstance(option, str) for option in given):
-        return dict(zip(given, given, strict=True))
-    return given
-
-
 class QuestionnaireItem(Section):
     """Asked once. With no options, the answer is typed."""
 
     id: Name
     text: Name
-    options: (
-        Annotated[Mapping[Name, Name], BeforeValidator(_labelled), Field(min_length=1)] | None
-    ) = None
+    options: Options | None = None
     optional: bool = False
 
     @field_validator("id")
@@ -96,6 +87,7 @@ class ScreeningRules(Section):
     agreement: _Action = "flag"
     hidden_reference: _Action = "exclude"
     mid_anchor: _Action = "exclude"
+    discrimination: _Action = "exclude"
 
 
 class Recruitment(Section):

@@ -21,7 +21,9 @@ def design_warnings(
 ) -> Iterator[str]:
     for earlier, later in combinations(tests, 2):
         heard = set(map(_sentence, (*earlier.items, *earlier.training)))
-        if later.measure.kind == "count" and (known := heard & set(map(_sentence, later.items))):
+        if later.measure.kind in ("count", "threshold") and (
+            known := heard & set(map(_sentence, later.items))
+        ):
             yield (
                 f"Listeners hear {len(known)} of the sentences of test '{later.id}' first in test "
                 f"'{earlier.id}', and may remember them. Put '{later.id}' first, or give it "

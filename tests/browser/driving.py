@@ -124,7 +124,10 @@ class Mouse:
             self.page.wait_for_selector(".clip[aria-pressed=true]", state="detached")
             self.rate(row, high=row % 2)
         self.page.wait_for_selector(".clip[aria-pressed=true]", state="detached")
-        return [str(100 * (row % 2)) for row in rows]
+        return [str(100 * (row % 2)) for row in rows] if self.is_mushra() else None
+
+    def is_mushra(self):
+        return self.page.locator(".slider input").first.get_attribute("max") == "100"
 
     def take(self, count=1000):
         """Answer so many trials, and return the responses by trial number."""

@@ -57,8 +57,11 @@ def test_every_protocol_can_be_taken_and_every_page_is_accessible(
     stored = {}
     for row in own:
         stored.setdefault(int(row["trial"]), []).append(row["response"])
+    # In BS.1116 the row holds the grade of the system, which is either slider.
+    graded = {trial: stored.pop(trial) for trial, said in given.items() if said is None}
+    assert graded and all(float(grade) in (1, 5) for [grade] in graded.values())
     assert stored == {
-        trial: said if isinstance(said, list) else [said] for trial, said in given.items()
+        trial: said if isinstance(said, list) else [said] for trial, said in given.items() if said
     }
     assert all(float(row["response_seconds"]) >= float(row["audio_seconds"]) for row in own)
 

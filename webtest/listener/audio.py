@@ -36,7 +36,7 @@ def is_compressed(folder: StimulusFolder, digest: str) -> bool:
 
 
 def wav_response(folder: StimulusFolder, digest: str) -> Response:
-    return _blind_response(folder.path(digest).read_bytes(), "audio/wav")
+    return blind_response(folder.path(digest).read_bytes(), "audio/wav")
 
 
 def flac_response(folder: StimulusFolder, digest: str, company: Sequence[str]) -> Response:
@@ -50,10 +50,10 @@ def flac_response(folder: StimulusFolder, digest: str, company: Sequence[str]) -
 
     ratio = max(_flac_path(folder, one).stat().st_size / wav_bytes(one) for one in company)
     content = _padded(_flac_path(folder, digest).read_bytes(), ceil(ratio * wav_bytes(digest)))
-    return _blind_response(content, "audio/flac")
+    return blind_response(content, "audio/flac")
 
 
-def _blind_response(content: bytes, mimetype: str) -> Response:
+def blind_response(content: bytes, mimetype: str) -> Response:
     """With no name, date or ETag, which would tell that two clips are the same file."""
     response = Response(content, mimetype=mimetype)
     if request.range and len(request.range.ranges) == 1:

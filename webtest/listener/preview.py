@@ -38,9 +38,14 @@ class Preview:
         return trials[position - 1]
 
     def answer(
-        self, token: str, position: int, response: object, client: Mapping[str, float]
+        self,
+        token: str,
+        position: int,
+        response: object,
+        client: Mapping[str, float],
+        answers: object = None,
     ) -> None:
-        self.trial(token, position).question.form.accept(response)
+        self.trial(token, position).accept(response, answers)
         self._remember(token, position)
 
     def withdraw(self, token: str) -> None:

@@ -26,10 +26,16 @@ from harness.stimuli.cache import StimulusFolder
 from harness.store.database import StoreError
 from harness.study.schema import Recruitment, StudyFile
 from webtest.guards import RateLimit, failure, json_body
-from webtest.listener.audio import compress, flac_response, is_compressed, wav_response
+from webtest.listener.audio import (
+    blind_response,
+    compress,
+    flac_response,
+    is_compressed,
+    wav_response,
+)
 
 NEW_SESSIONS_PER_MINUTE = 1200
-_CLIENT_MEASURES = ("page_ms", "plays")
+_CLIENT_MEASURES = ("page_ms", "plays", "reaction_ms")
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +48,12 @@ class Sittings(Protocol):
     def progress(self, token: str) -> Progress: ...
     def trial(self, token: str, position: int) -> Trial: ...
     def answer(
-        self, token: str, position: int, response: object, client: Mapping[str, float]
+        self,
+        token: str,
+        position: int,
+        response: object,
+        client: Mapping[str, float],
+        answers: object = None,
     ) -> None: ...
     def withdraw(self, token: str) -> None: ...
 
@@ -98,18 +109,21 @@ def listener_pages(
 
     @pages.get("/api/sessions/<token>/audio/<int:trial>/<int:clip>.wav")
     def audio(token: str, trial: int, clip: int) -> Response:
-        clips = sittings.trial(token, trial).clips
-        if clip >= len(clips):
+        own = sittings.trial(token, trial)
+        if clip >= len(clips := own.clips):
             raise UnknownSessionError
+        if clips[clip].noise:
+            return blind_response(folder.mixed(clips[clip], own.item).wav(), "audio/wav")
         return wav_response(folder, clips[clip].digest)
 
     @pages.get("/api/sessions/<token>/audio/<int:trial>/<int:clip>.flac")
     def compressed_audio(token: str, trial: int, clip: int) -> ResponseReturnValue:
-        digests = [one.digest for one in sittings.trial(token, trial).clips]
+        clips = sittings.trial(token, trial).clips
+        digests = [one.digest for one in clips]
         if clip >= len(digests):
             raise UnknownSessionError
-        if not all(is_compressed(folder, digest) for digest in digests):
-            # An earlier version's audio, or a cache that was deleted while serving.
+        if clips[clip].noise or not all(is_compressed(folder, digest) for digest in digests):
+            # Audio that is mixed as it is served, an earlier version's, or a deleted cache.
             return redirect(url_for(".audio", token=token, trial=trial, clip=clip), 307)
         return flac_response(folder, digests[clip], digests)
 
@@ -118,7 +132,8 @@ def listener_pages(
         body = json_body()
         if type(trial := body.get("trial")) is not int:
             raise InvalidResponseError("`trial` must be the number that `next` gave.")
-        sittings.answer(token, trial, body.get("response"), _client_measures(body))
+        measured = _client_measures(body)
+        sittings.answer(token, trial, body.get("response"), measured, body.get("answers"))
         return jsonify(stored=True)
 
     @pages.delete("/api/sessions/<token>")
@@ -210,6 +225,12 @@ def _trial(token: str, progress: Progress) -> dict[str, Any]:
         "trial": position,
         "form": to_jsonable_python(trial.question.form),
         "question": trial.question.text,
+        "ask": [
+            {"id": q.id, "text": q.text, "form": to_jsonable_python(q.form), "optional": q.optional}
+            for q in trial.questions[1:]
+        ],
+        "autoplay": trial.autoplay,
+        "feedback": trial.question.expected if trial.feedback else None,
         "instructions": trial.instructions,
         "training": trial.role == "training",
         "break": trial.pause,

@@ -15,13 +15,23 @@ export function onInterruption(action, signal) {
   context.addEventListener("statechange", () => context.state !== "running" && action(), { signal });
 }
 
-/** Resolves with whether it played to its end, and never if the signal stops it. */
+/** When a moment of the audio clock left the loudspeaker, on the clock of `performance.now()`. */
+function heardAt(time) {
+  const { contextTime, performanceTime } = context.getOutputTimestamp();
+  return performanceTime + 1000 * (time - contextTime);
+}
+
+/**
+ * Resolves with whether it played to its end, and never if the signal stops it.
+ * `onStart` gets a function that tells when it began to be heard.
+ */
 export function playThrough(buffer, delaySeconds, signal, onStart) {
   const source = new AudioBufferSourceNode(context, { buffer });
   const over = new AbortController();
   source.connect(context.destination);
-  source.start(context.currentTime + delaySeconds);
-  const starting = setTimeout(onStart, 1000 * delaySeconds);
+  const start = context.currentTime + delaySeconds;
+  source.start(start);
+  const starting = setTimeout(() => onStart(() => heardAt(start)), 1000 * delaySeconds);
   const end = () => {
     over.abort();
     clearTimeout(starting);

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import NUMBERS
+from harness.analysis.readers.along import read_along
 from harness.analysis.readers.measures import Stated, known_protocols
 from harness.analysis.readers.numbers import VERDICTS, numbers
 from harness.analysis.readers.source import INGREDIENTS, ROLES, USUAL_NAMES, Mapped, Source
@@ -68,6 +69,7 @@ def _find_roles(source: Source, options: ReadingOptions) -> None:
             source.take(role, role)
     if {"correct", "winner"} & {mapped.role for mapped in options.columns}:
         source.roles.pop("score", None)
+    read_along(source, options.stated)
     _guess(source, "listener", "item")
     if in_header or options.wide:
         read_wide(source, in_header, certain=True)

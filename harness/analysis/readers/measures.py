@@ -8,16 +8,17 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from harness.analysis.answers import SCORED_AS, as_text, measure_column
+from harness.analysis.answers import OPTION, QUESTION, SCORED_AS, as_text, measure_column
 from harness.analysis.readers.numbers import number
-from harness.core.measure import PERCENT_RIGHT, Direction, Kind, Measure
+from harness.core.measure import DIFFERENT, PERCENT_RIGHT, SAME, Direction, Kind, Measure
 from harness.core.tidy import (
     COMPUTED,
-    GIVES_WAY,
     MACHINE,
     MEASURE,
     MEASURE_COLUMNS,
     UNSTATED,
+    ours,
+    own_name,
 )
 from harness.protocols import PROTOCOLS
 from synth.errors import EscuchaError
@@ -30,7 +31,7 @@ _GENERIC = {
     "quantity": Measure("mean score", "quantity"),
 }
 """What stands for the protocol of a file that names none."""
-_KEYS = ("test", "protocol", "version", *MEASURE_COLUMNS)
+_KEYS = ("test", "protocol", "version", QUESTION, *MEASURE_COLUMNS)
 _TEXTS = ("role", "system", "other_system", "expected", "listener", "source")
 _NUMBERS = ("score", "score_max", "options", "choice", "response")
 
@@ -42,12 +43,18 @@ class Stated:
     scale: tuple[float, float] | None = None
     better: Direction | None = None
     source: str | None = None
+    along: str | None = None
+    """The column along which to fit curves."""
+    toward: str | None = None
+    """The response whose chance they give."""
 
     def __post_init__(self) -> None:
         if self.scale and not -math.inf < self.scale[0] < self.scale[1] < math.inf:
             raise EscuchaError("--scale: give the least score and then the greatest, as in 1:5.")
         if self.better not in (None, *get_args(Direction)):
             raise EscuchaError(f"--better is higher or lower, not '{self.better}'.")
+        if self.toward and not self.along:
+            raise EscuchaError("--toward needs --along, the column that the curve runs along.")
         if self.source not in (None, *SOURCES):
             raise EscuchaError(f"--source is {' or '.join(SOURCES)}, not '{self.source}'.")
 
@@ -59,9 +66,10 @@ def known_protocols() -> set[str]:
 def with_measure_columns(table: pd.DataFrame) -> pd.DataFrame:
     """A table to hand out, in which plain columns take the place of `MEASURE`."""
     codes, measures = pd.factorize(table[MEASURE])
-    rows = [[m.name, m.kind, *(m.bounds or (None, None)), m.unit, m.better] for m in measures]
-    taken = {name.lower() for name in table.columns}
-    names = [GIVES_WAY * (name in taken) + name for name in MEASURE_COLUMNS]
+    rows = [
+        [m.name, m.kind, *(m.bounds or (None, None)), m.unit, m.better, m.along] for m in measures
+    ]
+    names = [own_name(name, table.columns) for name in MEASURE_COLUMNS]
     columns = pd.DataFrame(rows, columns=names).reindex(codes).set_axis(table.index)
     place = list(table.columns).index(MEASURE)
     return pd.concat([table.iloc[:, :place], columns, table.iloc[:, place + 1 :]], axis=1)
@@ -69,10 +77,15 @@ def with_measure_columns(table: pd.DataFrame) -> pd.DataFrame:
 
 def with_measures(table: pd.DataFrame, stated: Stated, warnings: list[str]) -> pd.DataFrame:
     """A table that was read, with each row's measure. All of a test's rows decide it together."""
+    # In an older or a foreign file, these two columns mean something else.
+    exported = ours("measure_along", table.columns) in table
+    for name in QUESTION, OPTION:
+        table[name] = table.get(ours(name[1:], table.columns), "") if exported else ""
     rows = _evidence(table.reset_index(drop=True))
     source = _source(rows, stated.source)
     by_listeners = not (source.isin([COMPUTED, UNSTATED])).all()
-    scored = rows["role"].isin(["", "test"]) & rows["score"].notna() & (rows["system"] != "")
+    scored = rows["score"].notna() | (rows["measure_kind"] == "comment")
+    scored &= rows["role"].isin(["", "test"]) & (rows["system"] != "")
     groups = rows.groupby(list(_KEYS), sort=False).ngroup().to_numpy()
     measures: list[Measure | None] = [None] * (groups.max() + 1)
     names = np.full(len(measures), "", object)
@@ -80,7 +93,7 @@ def with_measures(table: pd.DataFrame, stated: Stated, warnings: list[str]) -> p
     for _, own in rows.assign(group=groups)[scored].groupby("group"):
         group = own["group"].iloc[0]
         names[group], measure = _measure(own, stated, by_listeners)
-        measures[group] = measure
+        measures[group] = measure = _along(measure, stated)
         said = "; ".join(_assumptions(own, measure, stated))
         assumptions.setdefault(said, []).append(own["test"].iloc[0])
     if stated.scale and all(measure.is_share for measure in measures if measure):
@@ -94,10 +107,9 @@ def with_measures(table: pd.DataFrame, stated: Stated, warnings: list[str]) -> p
 
 def _evidence(table: pd.DataFrame) -> pd.DataFrame:
     """The columns that can tell what a score is. Those that the table lacks are empty."""
-    ours = {name: GIVES_WAY * (GIVES_WAY + name in table) + name for name in MEASURE_COLUMNS}
     rows = pd.DataFrame(index=table.index)
     for name in (*_KEYS, *_TEXTS):
-        column = ours.get(name, name)
+        column = ours(name, table.columns) if name in MEASURE_COLUMNS else name
         rows[name] = as_text(table[column]) if column in table else ""
     for name in _NUMBERS:
         rows[name] = table.get(name, np.nan)
@@ -120,15 +132,17 @@ def _measure(rows: pd.DataFrame, stated: Stated, by_listeners: bool) -> tuple[st
     """The measure of one test's scores, and the name of the protocol that they are scored as."""
     first, scores = rows.iloc[0], rows["score"]
     name = first["protocol"].lower()
-    if name not in known_protocols():
+    if name not in known_protocols() or _is_namesake(name, rows):
         name = _protocol_like(rows, stated, by_listeners)
     measure = _GENERIC.get(name) or PROTOCOLS[name].MEASURE
+    if first[QUESTION] and first[QUESTION] not in getattr(PROTOCOLS.get(name), "QUESTION_IDS", ()):
+        measure = _GENERIC["rating"]  # A further question owes nothing to the protocol.
     if first["measure_kind"]:
         name, measure = first["protocol"] or name, _declared(first, measure)
     elif name in PROTOCOLS and "scale" in PROTOCOLS[name].model_fields:
         shown = _scale_of_options(rows, measure.scale)
         measure = replace(measure, scale=shown or measure.scale, guessed=not shown)
-    if measure.is_share:
+    if not measure.is_given:
         return name, replace(measure, better=stated.better or measure.better)
     if stated.scale:
         for score in scores[~scores.between(*stated.scale)][:1]:
@@ -138,6 +152,31 @@ def _measure(rows: pd.DataFrame, stated: Stated, by_listeners: bool) -> tuple[st
         wide = scores.between(0, 100).all() and scores.max() > 50
         measure = replace(measure, scale=(0, 100) if wide else None, guessed=True)
     return name, replace(measure, better=stated.better or measure.better)
+
+
+def _is_namesake(name: str, rows: pd.DataFrame) -> bool:
+    """Whether a file uses a protocol's name for other scores, such as ready-made thresholds."""
+    if name not in PROTOCOLS or rows["measure_kind"].iloc[0]:
+        return False
+    measure = PROTOCOLS[name].MEASURE
+    if measure.kind == "threshold":
+        return bool(rows["score_max"].isna().any())
+    if measure.detection:
+        return not rows["expected"].isin([SAME, DIFFERENT]).all()
+    return measure.kind == "category" and not (measure.paired or rows["score"].isin([0, 1]).all())
+
+
+def _along(measure: Measure, stated: Stated) -> Measure:
+    if stated.toward:
+        return Measure(
+            f"percent “{stated.toward}”", "category", (0, 1), unit="%", along=stated.along or ""
+        )
+    if stated.along and (measure.paired or measure.kind not in ("correct", "category")):
+        raise EscuchaError(
+            "--along needs answers of two kinds. Name a response with --toward, or a column of "
+            "right and wrong with --column correct=NAME."
+        )
+    return replace(measure, along=stated.along or measure.along)
 
 
 def _protocol_like(rows: pd.DataFrame, stated: Stated, by_listeners: bool) -> str:
@@ -162,6 +201,7 @@ def _declared(row: "pd.Series[Any]", usual: Measure) -> Measure:
         guessed=False,
         unit=row["measure_unit"],
         better=row["measure_better"],
+        along=row["measure_along"],
     )
 
 
@@ -179,16 +219,17 @@ def _scale_of_options(
 
 def _assumptions(rows: pd.DataFrame, measure: Measure, stated: Stated) -> Iterator[str]:
     first, scores = rows.iloc[0], rows["score"]
-    if not measure.bounds:
+    if measure.is_given and not measure.bounds:
         yield (
             f"the scale may reach past the scores, which run from {scores.min():g} to "
             f"{scores.max():g} (state it with --scale LOW:HIGH)"
         )
-    if first["measure_kind"] or first["protocol"].lower() in known_protocols():
+    name = first["protocol"].lower()
+    if first["measure_kind"] or (name in known_protocols() and not _is_namesake(name, rows)):
         return
-    if measure.is_share:
+    if measure.is_share and not stated.along:
         yield "the scores are proportions (if they are on a scale, state it with --scale LOW:HIGH)"
-    if not stated.better:
+    if not (stated.better or stated.toward):
         yield "higher is better (if not, add --better lower)"
     if not (stated.source or first["source"]) and first["listener"]:
         yield "the listeners are people (if not, add --source machine)"

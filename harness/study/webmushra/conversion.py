@@ -91,20 +91,19 @@ class _Draft:
         paths = _audio_paths(page)
         if not paths:
             note(f"stimuli, since it lists none (put them in `{_OWN_AUDIO}`)")
-        for scale, keys in enumerate(TEST_PAGES[page["type"]](page, note)):
-            if "reference" in keys:
-                if not paths or not isinstance(page.get("reference"), str):
-                    return note("not imported: it needs a `reference` and `stimuli`")
-                paths = {REFERENCE: page["reference"].strip(), **paths}
-            alike = [g for g in self.groups if g.keys == keys and set(g.systems) == set(paths)]
-            group = next((g for g in alike if not g.rows or g.rows[-1][0] is not page), None)
-            if group is None:
-                instructions = _paragraphs(*self.waiting, content)
-                self.groups.append(group := _Group(keys, list(paths), instructions, content))
-            elif not scale and (content != group.content or any(self.waiting)):
-                note("text of its own (a test has one page of instructions)")
-            group.rows.append((page, paths))
-            self.waiting = []
+        keys = TEST_PAGES[page["type"]](page, note)
+        if "reference" in keys:
+            if not paths or not isinstance(page.get("reference"), str):
+                return note("not imported: it needs a `reference` and `stimuli`")
+            paths = {REFERENCE: page["reference"].strip(), **paths}
+        alike = (g for g in self.groups if g.keys == keys and set(g.systems) == set(paths))
+        if (group := next(alike, None)) is None:
+            instructions = _paragraphs(*self.waiting, content)
+            self.groups.append(group := _Group(keys, list(paths), instructions, content))
+        elif content != group.content or any(self.waiting):
+            note("text of its own (a test has one page of instructions)")
+        group.rows.append((page, paths))
+        self.waiting = []
         return None
 
 

@@ -11,13 +11,6 @@ Keys: TypeAlias = dict[str, Any]
 
 REFERENCE = "reference"
 
-_IMPAIRMENT = [
-    "Very annoying",
-    "Annoying",
-    "Slightly annoying",
-    "Perceptible, but not annoying",
-    "Imperceptible",
-]
 _CARRIED = {
     *("type", "id", "name", "content", "stimuli", "reference", "response", "questionnaire"),
     *("createAnchor35", "createAnchor70", "mustConsent", "writeResults", "mustRate"),
@@ -49,35 +42,39 @@ def note_lost_keys(page: Page, note: Note) -> None:
         note("its `questionnaire` (questions are asked only at the start and the end)")
 
 
-def _mushra(page: Page, note: Note) -> Iterator[Keys]:
+def _mushra(page: Page, note: Note) -> Keys:
+    if page.get("reference") is None:
+        return {"protocol": "mushra"}
     wanted = {3500: page.get("createAnchor35"), 7000: page.get("createAnchor70")}
     anchors = [cutoff for cutoff, flag in wanted.items() if str(flag).lower() == "true"]
-    yield {"protocol": "mushra", "reference": REFERENCE, "anchors": anchors}
+    return {"protocol": "mushra", "reference": REFERENCE, "anchors": anchors}
 
 
-def _paired_comparison(page: Page, note: Note) -> Iterator[Keys]:
+def _paired_comparison(page: Page, note: Note) -> Keys:
     note("'which is the reference?' became ABX; to ask which is better, use `preference`")
-    yield {"protocol": "abx", "reference": REFERENCE, "design": "full"}
+    return {"protocol": "abx", "reference": REFERENCE, "design": "full"}
 
 
-def _bs1116(page: Page, note: Note) -> Iterator[Keys]:
-    note("BS.1116's hidden reference (it became `similarity`, on the impairment scale)")
-    yield {"protocol": "similarity", "reference": REFERENCE, "design": "full", "scale": _IMPAIRMENT}
+def _bs1116(page: Page, note: Note) -> Keys:
+    return {"protocol": "bs1116", "reference": REFERENCE, "design": "full"}
 
 
-def _likert(page: Page, note: Note) -> Iterator[Keys]:
+def _likert(page: Page, note: Note) -> Keys:
     if page["type"] == "likert_multi_stimulus":
         note("rating side by side (each stimulus is a `mos` trial of its own)")
     response = page.get("response")
     several = [mappings(one) for one in response] if isinstance(response, list) else []
-    scales = [points for points in (*several, mappings(response)) if len(points) > 1]
-    if len(scales) > 1:
-        note("several scales on one page (each is a test of its own)")
+    scales = [_scale(points, note) for points in (*several, mappings(response)) if len(points) > 1]
+    keys: Keys = {"protocol": "mos", "design": "full"}
     if not scales:
         note("a scale, since it gives none (it has the five points of MOS)")
-        yield {"protocol": "mos", "design": "full"}
-    for points in scales:
-        yield {"protocol": "mos", "design": "full", "scale": _scale(points, note)}
+        return keys
+    keys["scale"] = scales[0]
+    if scales[1:]:
+        note("questions for its several scales, since it gives none (write them under `ask`)")
+        further = enumerate(scales[1:], 2)
+        keys["ask"] = [{"id": f"scale{n}", "text": f"({n})", "scale": one} for n, one in further]
+    return keys
 
 
 def _scale(points: list[Page], note: Note) -> dict[float, str]:
@@ -92,7 +89,7 @@ def _scale(points: list[Page], note: Note) -> dict[float, str]:
     return {int(v) if v.is_integer() else v: label for v, label in zip(values, labels, strict=True)}
 
 
-TEST_PAGES: dict[str, Callable[[Page, Note], Iterator[Keys]]] = {
+TEST_PAGES: dict[str, Callable[[Page, Note], Keys]] = {
     "mushra": _mushra,
     "paired_comparison": _paired_comparison,
     "bs1116": _bs1116,

@@ -7,7 +7,6 @@ from pydantic_core import to_json, to_jsonable_python
 
 from harness.core.form import InvalidResponseError
 from harness.forms.choice import Choice
-from harness.forms.sliders import Sliders
 from harness.protocols import PROTOCOLS, marks
 from harness.protocols.nonsense import FRAMES, nonsense_sentences
 from harness.sessions.export import answer_table
@@ -30,8 +29,11 @@ def built_in(name):
 @pytest.mark.parametrize("name", PROTOCOLS)
 def test_every_protocol_keeps_the_contract(tmp_path, name):
     protocol, trials = PROTOCOLS[name], trials_of(tmp_path, name)
+    times = {"p835": 3, "identification": len(SYSTEMS)}.get(name, 1)
     assert set(protocol.QUESTION) == set(protocol.INSTRUCTIONS) == {"es", "en"}
-    assert sorted(trial.item for trial in trials) == sorted(f"i{n}" for n in range(24))
+    assert sorted(trial.item for trial in trials) == sorted(
+        f"i{n}" for n in range(24) for _ in range(times)
+    )
     heard = Counter()
     for trial in trials:
         assert read_trial(to_json(trial).decode()) == trial
@@ -46,10 +48,8 @@ def test_every_protocol_keeps_the_contract(tmp_path, name):
         scored = protocol.score(
             trial, trial.question.form.accept(any_response(to_jsonable_python(trial.question.form)))
         )
-        assert len(scored) == (
-            trial.question.form.count if isinstance(trial.question.form, Sliders) else 1
-        )
-        low, high = trial.question.measure.scale
+        assert len(scored) == (trial.question.form.count if name == "mushra" else 1)
+        low, high = trial.question.measure.scale or (0, 1)
         assert all(low <= mark.score / (mark.score_max or 1) <= high for mark in scored)
         assert {mark.measure for mark in scored} == {trial.question.measure}
         heard.update(s for mark in scored for s in (mark.system, mark.other_system) if s)

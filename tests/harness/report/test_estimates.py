@@ -198,6 +198,8 @@ def random_design(protocol, random):
         other = (sample.system + random.integers(1, systems, len(table))) % systems
         table["other_system"] = [f"s{code}" for code in other]
         table["score"] -= np.array(truths)[other]
+    if measure.detection:
+        table["expected"] = random.choice(["same", "different"], len(table))
     share, (low, high) = 1 / (1 + np.exp(-1.5 * table["score"])), measure.scale
     table["score"] = np.round(low + (high - low) * share)
     if measure.kind == "count":
@@ -208,7 +210,7 @@ def random_design(protocol, random):
     return table if balanced else table[random.random(len(table)) < 0.8], balanced
 
 
-@pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.parametrize("protocol", [name for name, one in PROTOCOLS.items() if one.MEASURE.scale])
 @pytest.mark.parametrize("seed", range(3))
 def test_nothing_in_a_report_contradicts_anything_else(protocol, seed):
     table, balanced = random_design(protocol, np.random.default_rng([seed, *protocol.encode()]))

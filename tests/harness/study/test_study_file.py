@@ -203,7 +203,8 @@ def test_an_empty_text_is_refused_before_anything_is_rendered(tmp_path):
 
 
 def test_init_writes_each_template_and_overwrites_nothing(tmp_path, escucha):
-    assert template_names() == ["actor", "demo", "folders", "hoyos", "mbrola", "mushra"]
+    said = " ".join(escucha("init", "--help").stdout.split())
+    assert [name for name in template_names() if name not in said] == []
     escucha("init", tmp_path)
     assert (tmp_path / "study.yaml").read_text("utf-8") == template_files("demo")["study.yaml"]
     assert "exists already" in escucha("init", tmp_path, "--template", "hoyos", status=2).stderr

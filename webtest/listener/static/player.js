@@ -1,18 +1,21 @@
 // The play button of a trial whose clips are heard one after another, each to its end.
 
 import { focusIn, fromTemplate, onKeys, say } from "../dom.js";
-import { playThrough, wake } from "../sound.js";
+import { context, playThrough, wake } from "../sound.js";
 import { settled } from "./touch.js";
 
 const GAP_SECONDS = 0.5;
+// A sound that is started ahead of the audio thread begins at a known time.
+const LEAD_SECONDS = 0.04;
 
 /**
  * `onStart` is called as each play starts, and `onHeard` once the listener may answer.
+ * `onLastClip` is called as the last clip starts, with a function that tells when it was heard.
  *
  * A play counts from its start, so that a reload buys no more of them, and is given back if the
  * browser cuts it short. `draft` keeps `{plays, heard}`. With none, the plays go uncounted.
  */
-export function player(place, { buffers, labels, limit, draft, onStart, onHeard, signal }) {
+export function player(place, { buffers, labels, limit, draft, onStart, onHeard, onLastClip, autoplay, signal }) {
   const element = fromTemplate("player");
   const [button, status] = element.querySelectorAll(".play, [role=status]");
   const clips = buffers.length > 1 ? labels.map(clipButton) : [];
@@ -66,7 +69,8 @@ export function player(place, { buffers, labels, limit, draft, onStart, onHeard,
     if (signal.aborted) return;
     count(1);
     for (const [order, index] of indices.entries()) {
-      interrupted = !(await playThrough(buffers[index], order ? GAP_SECONDS : 0, signal, () => mark(index)));
+      const begun = (heardAt) => (mark(index), index === buffers.length - 1 && onLastClip?.(heardAt));
+      interrupted = !(await playThrough(buffers[index], order ? GAP_SECONDS : LEAD_SECONDS, signal, begun));
       mark(null);
       if (interrupted) break;
     }
@@ -87,5 +91,7 @@ export function player(place, { buffers, labels, limit, draft, onStart, onHeard,
   settled({ touchOnly: true }).then(() => {
     button.disabled = signal.aborted;
     if (!place.parentElement.contains(document.activeElement)) focusIn(element);
+    // Until the first press, a browser keeps the page silent.
+    if (autoplay && !state().plays && context.state === "running") playAll();
   });
 }

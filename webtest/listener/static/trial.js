@@ -19,22 +19,27 @@
 //   missing()    what the listener has still to do, or nothing
 //   unlock()     optional: called when the clips have been heard, perhaps more than once
 //   onPlay()     optional: called as they start
+//   chosenAt()   optional: when the answer was first given, on the clock of `performance.now()`
+//   verdict(right)  optional: what to tell the listener, given the right answer
 //   sendsItself  optional: true if the trial needs no Send button
 
-import { focusIn, fromTemplate } from "../dom.js";
+import { focusIn, fromTemplate, say } from "../dom.js";
 import * as choice from "./forms/choice.js";
+import * as several from "./forms/several.js";
 import * as sliders from "./forms/sliders.js";
 import * as text from "./forms/text.js";
 import { loadInto } from "./loading.js";
 import { player } from "./player.js";
 import { leave, show } from "./screen.js";
 
-const FORMS = { choice, text, sliders };
+const FORMS = { choice, several, text, sliders };
+const FEEDBACK_MS = 1500;
 
 /** Resolves with the body of the answer. */
 export async function runTrial(next, drafts) {
   const { trial, labels, compressed_audio: urls } = next;
   const questions = [{ form: next.form, labelledBy: "question" }];
+  questions.push(...next.ask.map((one, place) => ({ ...one, labelledBy: `further-${place}` })));
   const usesPlayer = urls.length > 0 && !FORMS[next.form.kind].PLAYS_CLIPS;
   const [hearing, firstPlay] = [drafts("hearing"), drafts("first play")];
 
@@ -66,16 +71,24 @@ export async function runTrial(next, drafts) {
     warning.textContent = words ?? "";
   }
 
+  // A reaction is timed from the first hearing, so there is none after a reload.
+  let onset = firstPlay.value ? () => NaN : null;
+
+  function onLastClip(heardAt) {
+    onset ??= heardAt;
+    if (next.form.speeded) unlock();
+  }
+
   function unlock() {
     sendButton.disabled = false;
     for (const form of forms) form.unlock?.();
   }
 
-  sheet.prepend(...forms.map((form) => form.element));
+  sheet.prepend(...forms.flatMap((form, place) => (place ? [heading(questions[place]), form.element] : form.element)));
   if (forms.every((form) => form.sendsItself)) sendButton.parentElement.remove();
   formPlace.append(sheet);
   if (usesPlayer) {
-    player(playerPlace, { buffers, labels, limit: next.plays, draft: hearing, signal, onStart: onPlay, onHeard: unlock });
+    player(playerPlace, { buffers, labels, limit: next.plays, draft: hearing, signal, onStart: onPlay, onHeard: unlock, onLastClip, autoplay: next.autoplay });
   } else {
     unlock();
     focusIn(sheet);
@@ -85,13 +98,27 @@ export async function runTrial(next, drafts) {
   await new Promise((complete) => {
     sheet.addEventListener("submit", (event) => {
       event.preventDefault();
-      const missing = forms.map((form) => form.missing()).find(Boolean);
-      warn(missing);
-      if (!missing) complete();
+      const place = forms.findIndex((form, at) => !questions[at].optional && form.missing());
+      const which = next.ask.length ? ` ${questions[place]?.text ?? next.question}` : "";
+      warn(place < 0 ? "" : forms[place].missing() + which);
+      if (place < 0) complete();
     });
   });
-  const [response] = forms.map((form) => form.response());
-  leave();
+  const [response, ...further] = forms.map((form) => form.response());
+  const answers = Object.fromEntries(next.ask.map(({ id }, place) => [id, further[place]]));
   const sinceFirstPlay = firstPlay.value && Date.now() - firstPlay.value;
-  return { trial, response, plays: hearing.value?.plays, page_ms: sinceFirstPlay };
+  const reaction = Math.round(forms[0].chosenAt?.() - onset?.());
+  const measured = { plays: hearing.value?.plays, page_ms: sinceFirstPlay, reaction_ms: reaction };
+  leave();
+  if (next.feedback !== null) {
+    warn(forms[0].verdict(next.feedback));
+    warning.classList.toggle("right", response === next.feedback);
+    await new Promise((resume) => setTimeout(resume, FEEDBACK_MS));
+  }
+  return { trial, response, answers, ...measured };
+}
+
+function heading({ text, labelledBy, optional }) {
+  const textContent = optional ? `${text} (${say("optional")})` : text;
+  return Object.assign(fromTemplate("further"), { id: labelledBy, textContent });
 }

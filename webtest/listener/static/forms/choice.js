@@ -2,17 +2,23 @@
 
 import { fromTemplate, onKeys, say } from "../../dom.js";
 
-export function mount({ options, scale }, { draft, labelledBy, alone, send, warn, signal }) {
+export function mount({ options, scale, keys: ownKeys }, { draft, labelledBy, alone, send, warn, signal }) {
   const element = fromTemplate("choice");
   const group = element.querySelector(".options");
   const keys = {};
   // On a scale of digits the key is the rating itself; elsewhere it is the place in the list.
   const byValue = scale && options.every(({ value }) => /^\d$/.test(value));
   let chosen = alone ? undefined : draft.value;
+  let pressedAt;
+  let chosenAt;
+  // A choice is timed from the press, not from the release that makes it a click.
+  for (const type of ["keydown", "pointerdown"]) {
+    addEventListener(type, ({ timeStamp }) => (pressedAt = timeStamp), { capture: true, signal });
+  }
 
   const buttons = options.map(({ value, label }, index) => {
     const button = fromTemplate("option");
-    const key = String(byValue ? value : index + 1);
+    const key = ownKeys[index] ?? String(byValue ? value : index + 1);
     const showsKey = (alone || byValue) && key.length === 1 && label !== key;
     button.querySelector("span").textContent = label;
     button.querySelector("kbd").textContent = showsKey ? key : "";
@@ -24,6 +30,7 @@ export function mount({ options, scale }, { draft, labelledBy, alone, send, warn
 
   function choose(value) {
     chosen = value;
+    chosenAt ??= pressedAt;
     draft.save(value);
     draw();
     if (alone) send();
@@ -41,13 +48,15 @@ export function mount({ options, scale }, { draft, labelledBy, alone, send, warn
   group.classList.toggle("scale", scale);
   group.classList.toggle("numbered", byValue);
   group.append(...(scale ? [...buttons].reverse() : buttons));
-  element.querySelector(".keys").hidden = !alone;
+  element.querySelector(".keys").hidden = !alone || ownKeys.length > 0;
   if (alone) onKeys(keys, signal);
   draw();
   return {
     element,
     sendsItself: alone,
     response: () => chosen,
+    chosenAt: () => chosenAt,
+    verdict: (right) => say(chosen === right ? "right" : "wrong", { answer: options.find(({ value }) => value === right).label }),
     missing: () => (chosen === undefined ? say("required") : null),
     unlock: () => buttons.forEach((button) => (button.disabled = false)),
   };

@@ -1,4 +1,4 @@
-// Versions to switch among. The first clip is the reference, and each of the others has a slider.
+// Versions to switch among. Each has a slider, but for the reference, which comes first if there is one.
 
 import { fromTemplate, onKeys, say, settings } from "../../dom.js";
 import { onInterruption, wake } from "../../sound.js";
@@ -8,14 +8,15 @@ import { guardSlider } from "../touch.js";
 
 export const PLAYS_CLIPS = true;
 
-export function mount({ min, max, labels: bands }, { draft, labelledBy, warn, signal, clips }) {
+export function mount({ count, min, max, step, one_at_max: oneAtMax, labels: bands }, { draft, labelledBy, warn, signal, clips }) {
   const { sounds, labels } = clips;
   const element = fromTemplate("sliders");
   const reference = element.querySelector("[data-reference]");
   const switcher = new Switcher(sounds.map(() => null), clips.seconds, () => (draw(), save()));
   const kept = draft.value;
-  const rows = labels.slice(1).map((label, place) => sliderRow(label, place + 1, kept?.ratings[place]));
-  const buttons = [reference, ...rows.map((row) => row.button)];
+  const first = labels.length - count;
+  const rows = labels.slice(first).map((label, place) => sliderRow(label, first + place, kept?.ratings[place]));
+  const buttons = [...(first ? [reference] : []), ...rows.map((row) => row.button)];
   /** The version that has been asked for but has not arrived. */
   let awaited = null;
 
@@ -37,7 +38,7 @@ export function mount({ min, max, labels: bands }, { draft, labelledBy, warn, si
     button.textContent = label;
     button.setAttribute("aria-label", say("play_version", { label }));
     input.setAttribute("aria-label", say("rating_of", { label }));
-    Object.assign(input, { min, max, value: rating ?? (min + max) / 2 });
+    Object.assign(input, { min, max, step, value: rating ?? (min + max) / 2 });
     guardSlider(input, rate, drawValue);
     // A disabled slider lets the pointer through to its row.
     element.addEventListener("pointerup", ({ target }) => {
@@ -56,7 +57,7 @@ export function mount({ min, max, labels: bands }, { draft, labelledBy, warn, si
     if (awaited === null) switcher.play(index);
     else switcher.stop();
     for (const row of rows) row.input.disabled = row.index !== index;
-    (rows[index - 1]?.input ?? reference).focus({ preventScroll: true });
+    (rows[index - first]?.input ?? reference).focus({ preventScroll: true });
   }
 
   function stop() {
@@ -80,14 +81,15 @@ export function mount({ min, max, labels: bands }, { draft, labelledBy, warn, si
     const wanting = unheard.length ? unheard : rows.filter((row) => row.rating === null);
     for (const row of rows) row.element.classList.toggle("wanting", wanting.includes(row));
     const which = { labels: wanting.map((row) => row.label).join(", ") };
-    return wanting.length ? say(unheard.length ? "unheard" : "unrated", which) : null;
+    if (wanting.length) return say(unheard.length ? "unheard" : "unrated", which);
+    return oneAtMax && !rows.some((row) => row.rating === max) ? say("one_at_max", { max }) : null;
   }
 
   if (kept) Object.assign(switcher, { played: kept.heard, region: kept.region });
-  const keys = { " ": stop, r: () => choose(0) };
+  const keys = { " ": stop, ...(first && { r: () => choose(0) }) };
   buttons.forEach(async (button, index) => {
-    keys[index] = () => choose(index);
-    button.addEventListener("click", keys[index]);
+    keys[index + 1 - first] = () => choose(index);
+    button.addEventListener("click", () => choose(index));
     switcher.buffers[index] = await sounds[index];
     if (signal.aborted) return;
     button.disabled = false;
@@ -100,7 +102,8 @@ export function mount({ min, max, labels: bands }, { draft, labelledBy, warn, si
   addEventListener("pagehide", save, { signal });
 
   const band = (textContent) => Object.assign(document.createElement("span"), { textContent });
-  reference.textContent = labels[0];
+  if (first) reference.textContent = labels[0];
+  else reference.remove();
   element.setAttribute("aria-labelledby", labelledBy);
   element.querySelector("[data-stop]").addEventListener("click", stop);
   element.querySelector("[data-rows]").append(...rows.map((row) => row.element));

@@ -1,0 +1,57 @@
+"""The reaction times that the page stores, against key presses whose times are known."""
+
+import shutil
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from harness.sessions.export import answer_table
+from tests.browser.driving import Mouse, hosting
+from tests.studies import Site, make_study, one_test
+
+# It watches the audio clock itself, where the page asks for `getOutputTimestamp`. The clock moves
+# a buffer at a time and a poll may come late, so the least lag between the clocks is the truest.
+_WATCH = """
+window.onsets = [];
+const start = AudioBufferSourceNode.prototype.start;
+AudioBufferSourceNode.prototype.start = function (when = 0, ...rest) {
+  const context = this.context, due = Math.max(when, context.currentTime);
+  let lag = Infinity;
+  const poll = setInterval(() => {
+    const now = context.currentTime;
+    lag = Math.min(lag, performance.timeOrigin + performance.now() - 1000 * now);
+    if (now < due + 0.2) return;
+    clearInterval(poll);
+    onsets.push(lag + 1000 * (due + context.baseLatency + context.outputLatency));
+  }, 1);
+  return start.call(this, when, ...rest);
+};
+"""
+
+
+def errors_ms(presses: int) -> list[float]:
+    keys = {"keys": ["f", "j"], "autoplay": True, "training": 0, "repeats": presses // 4}
+    random, truths = np.random.default_rng(1), []
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        study = make_study(
+            Path(folder), [one_test("identification", **keys)], items=2, break_every=0
+        )
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.add_init_script(_WATCH)
+        devtools, listener = page.context.new_cdp_session(page), Mouse(page)
+        with hosting(Site(study)) as site:
+            listener.begin(site.url)
+            while number := listener.reach_trial():
+                page.wait_for_selector(".option:enabled")
+                time.sleep(random.uniform(0.2, 0.6))
+                onset, pressed = page.evaluate("onsets.at(-1)"), time.time()
+                for kind in "keyDown", "keyUp":
+                    press = {"type": kind, "key": "f", "code": "KeyF", "timestamp": pressed}
+                    devtools.send("Input.dispatchKeyEvent", press)
+                truths.append(1000 * pressed - onset)
+                page.wait_for_selector(f"[data-trial='{number}']", state="detached")
+            stored = answer_table(site.store)["reaction_ms"].to_numpy(float)
+    return (stored - truths).tolist()

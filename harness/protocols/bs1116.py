@@ -1,0 +1,64 @@
+"""`bs1116`: find and grade small impairments beside a hidden reference (ITU-R BS.1116)."""
+
+from pydantic import field_validator
+
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.schema import Language, Name, mistake
+from harness.core.trial import Mark, Trial
+from harness.forms.sliders import Sliders
+from harness.protocols.base import Draw, Protocol, Task
+
+_IMPAIRMENT: dict[Language, tuple[str, ...]] = {
+    "es": ("Muy molesta", "Molesta", "Algo molesta", "Perceptible", "Imperceptible"),
+    "en": ("Very annoying", "Annoying", "Slightly annoying", "Perceptible", "Imperceptible"),
+}
+
+
+class Bs1116(Protocol):
+    reference: Name
+
+    MEASURE = Measure("mean difference grade", "rating", (-4, 4), differential=True)
+    SWITCHING = True
+    ANSWER_S = 15.0
+    TASK = (
+        "graded a system and a hidden reference from 1.0 to 5.0 beside the reference (ITU-R "
+        "BS.1116); the score is the first grade less the second"
+    )
+    QUESTION = {
+        "es": "Puntúe la degradación de B y de C frente a A",
+        "en": "Grade the impairment of B and of C against A",
+    }
+    INSTRUCTIONS = {
+        "es": "A es la referencia. B o C es igual a ella: dele un 5. Puntúe la otra de 1 a 5 según "
+        "cuánto moleste la diferencia. Puede cambiar de una a otra mientras suenan.",
+        "en": "A is the reference. Either B or C is the same: give it 5. Grade the other from 1 to "
+        "5 by how annoying the difference is. You can switch between them as they play.",
+    }
+
+    @field_validator("plays")
+    @classmethod
+    def _has_no_replay_limit(cls, plays: int) -> int:
+        raise mistake("listeners switch freely, so plays cannot be limited. Remove it.")
+
+    def reference_system(self) -> str:
+        return self.reference
+
+    def task(self, draw: Draw) -> Task:
+        hidden = (self.reference, draw.systems[0])[:: -1 if draw.turn % 2 else 1]
+        form = Sliders(2, 1, 5, _IMPAIRMENT[draw.language], step=0.1, one_at_max=True)
+        return Task(
+            [("A", self.reference), *zip("BC", hidden, strict=True)], form, measure=self.MEASURE
+        )
+
+    def check_task(self, task: Task, language: Language) -> Task:
+        return Task(task.heard[:2], Sliders(1, 1, 5, _IMPAIRMENT[language], step=0.1))
+
+    @staticmethod
+    def score(trial: Trial, response: Response) -> list[Mark]:
+        assert isinstance(response, list)
+        reference, *hidden = trial.clips
+        place = int(hidden[0].system == reference.system)
+        grade, measure = response[place], trial.question.measure
+        difference = round(grade - response[1 - place], 6)
+        return [Mark(measure, hidden[place].system, grade, difference, slot=place + 1)]

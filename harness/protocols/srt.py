@@ -1,0 +1,57 @@
+"""`srt`: the signal-to-noise ratio at which half the words are understood, by a staircase."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator
+
+from harness.core.form import Response
+from harness.core.measure import Measure
+from harness.core.schema import Name, mistake
+from harness.core.trial import Mark, Trial
+from harness.protocols.base import Staircase
+from harness.protocols.nonsense import FRAMES
+from harness.protocols.transcription import Transcription
+
+SENTENCES_PER_TRACK = 20
+
+
+class Srt(Transcription):
+    noise: Name | None = None
+    start_db: Annotated[float, Field(ge=-20, le=30)] = 0
+    conditions: tuple[Name, ...] | None = ()
+
+    MEASURE = Measure(
+        "speech reception threshold", "threshold", unit="dB", better="lower", along="snr_db"
+    )
+    TASK = (
+        "typed sentences heard in noise, with an adaptive track for each system to find the "
+        "signal-to-noise ratio at which half the words were right"
+    )
+    INSTRUCTIONS = {
+        "es": "Oirá frases con ruido, a veces muy difíciles de entender. Escriba todas las "
+        "palabras que capte. Si no entiende nada, déjelo en blanco.",
+        "en": "You will hear sentences in noise, some very hard to make out. Type every word you "
+        "catch. If you understand nothing, leave it blank.",
+    }
+
+    @field_validator("conditions")
+    @classmethod
+    def _has_its_own_noise(cls, conditions: tuple[str, ...]) -> tuple[str, ...]:
+        if conditions:
+            raise mistake("this test makes its own. Remove it, and name a file as `noise`.")
+        return conditions
+
+    def sized_for(self, systems: Sequence[str]) -> Self:
+        per_frame = SENTENCES_PER_TRACK * len(systems) // len(FRAMES)
+        given = self.items or self.per_domain
+        return self if given else self.model_copy(update={"per_domain": per_frame})
+
+    def staircase(self) -> Staircase:
+        return Staircase(None if self.noise == "speech-shaped" else self.noise, self.start_db)
+
+    @staticmethod
+    def score(trial: Trial, response: Response) -> list[Mark]:
+        [mark] = Transcription.score(trial, response)
+        return [replace(mark, snr_db=trial.clips[0].snr_db)]

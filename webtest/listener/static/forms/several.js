@@ -1,0 +1,31 @@
+// Any number of options, or of the words of a sentence. Ticking none is an answer too.
+
+import { fromTemplate } from "../../dom.js";
+
+export function mount({ options }, { draft, labelledBy }) {
+  const element = fromTemplate("several");
+  const ticked = new Set(draft.value);
+  const response = () => options.map(({ value }) => value).filter((value) => ticked.has(value));
+
+  const buttons = options.map(({ value, label }) => {
+    const button = fromTemplate("tick");
+    const draw = () => button.setAttribute("aria-pressed", ticked.has(value));
+    button.textContent = label;
+    button.addEventListener("click", () => {
+      if (!ticked.delete(value)) ticked.add(value);
+      draft.save(response());
+      draw();
+    });
+    draw();
+    return button;
+  });
+
+  element.setAttribute("aria-labelledby", labelledBy);
+  element.append(...buttons);
+  return {
+    element,
+    response,
+    missing: () => null,
+    unlock: () => buttons.forEach((button) => (button.disabled = false)),
+  };
+}
