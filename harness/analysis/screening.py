@@ -28,6 +28,7 @@ _CLOCK_SLACK_S = 0.05
 _CONSTANT_SHARE = 0.95
 _FEWEST_ANSWERS = 8
 _FEWEST_LISTENERS = 5
+_TELLING_CORRELATION = 0.5
 _SCATTER_RATIO = 1.9
 """A listener's squared distance from the others over the median listener's. Guessing on a
 five-point scale gives about 3, and honest listeners seldom pass this on 20 answers."""
@@ -150,6 +151,8 @@ def _agreement(answers: pd.DataFrame) -> Reasons:
             yield from _scattered(_centred(rows), where)
         elif measure.kind != "category":
             yield from _near_chance(rows, where)
+        elif measure.along:
+            yield from _off_the_curve(rows, where)
 
 
 def _near_chance(rows: pd.DataFrame, where: str) -> Reasons:
@@ -161,6 +164,26 @@ def _near_chance(rows: pd.DataFrame, where: str) -> Reasons:
     if usual > (1 + chance) / 2:
         for listener, share in shares[shares < (chance + usual) / 2].items():
             yield listener, f"poor agreement: {share:.0%} right{where}, against {usual:.0%}"
+
+
+def _off_the_curve(rows: pd.DataFrame, where: str) -> Reasons:
+    """Listeners whose choices follow the others' less than half as well as is usual.
+
+    A boundary of one's own is no disagreement, and where curves are flat nobody is judged.
+    """
+    stimulus = ["condition", "system", "item"]
+    every, own = (
+        rows.groupby(by, observed=True)["score"] for by in (stimulus, [*stimulus, "listener"])
+    )
+    count = every.transform("size") - own.transform("size")
+    others = (every.transform("sum") - own.transform("sum")) / count.where(count > 0)
+    pairs = pd.DataFrame({"own": rows["score"], "others": others})
+    matrices = pairs.groupby(rows["listener"], observed=True).corr()
+    correlations = matrices["own"].loc[:, "others"]
+    if (usual := correlations.median()) > _TELLING_CORRELATION:
+        for listener, r in correlations[correlations < usual / 2].items():
+            with_others = f"a correlation of {r:.2f} with the others{where}"
+            yield listener, f"poor agreement: {with_others}, against {usual:.2f}"
 
 
 def _centred(rows: pd.DataFrame) -> pd.DataFrame:
