@@ -27,7 +27,7 @@ class ContinuumSystem(MethodSystem):
             return f"needs items with a column `step`, from 1 to {self.steps}. Add it."
         if self._step(item) is None:
             return (
-                f"has no step '{item.columns['step']}', which item '{item.id}' asks for. Give a "
+                f"has no step '{item.columns['step']}', for {item.where}. Give a "
                 f"whole number from 1 to {self.steps}, or change `steps`."
             )
         return None

@@ -195,7 +195,7 @@ def test_a_continuum_system_says_the_step_of_each_item(tmp_path, command):
         ({"system": "{continuum: [a, a], method: splice}"}, "line 4: `method`: .* cannot make"),
         ({"system": "{continum: [a, a]}"}, "Did you mean 'continuum'"),
         ({"items": "id,text\na,hola\n"}, "line 6: .* a column `step`"),
-        ({"items": "id,step\na,1\nb,4\n"}, "line 6: .* no step '4', which item 'b'"),
+        ({"items": "id,step\na,1\nb,4\n"}, "line 6: .* no step '4', for item 'b', on line 3"),
         ({"items": "id,step\na,1.5\n"}, "no step '1.5'"),
     ],
 )
