@@ -1,57 +1,27 @@
-"""Flask under an ASGI server, with as few threads at work as will keep nobody waiting.
-
-Threads that contend for the interpreter slow each other until the queue runs away. So quick
-requests run one at a time, and one that turns out slow is left to its thread while the next
-begins. The server's loop receives and sends, so a slow client holds no thread.
-"""
+"""Flask under an ASGI server. Its loop receives and sends, so a slow client holds no thread."""
 
 import asyncio
 import io
 import sys
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from typing import Any, TypeAlias
 
 from flask import Flask
 from werkzeug.test import run_wsgi_app
 
-_QUICK_S = 0.025
-_MOST_SLOW_REQUESTS = 48
+from webtest.request_queue import RequestQueue
 
 _Reply: TypeAlias = tuple[int, list[tuple[bytes, bytes]], bytes]
 
 
-class _Lane:
-    def __init__(self, width: int) -> None:
-        self.threads = ThreadPoolExecutor(_MOST_SLOW_REQUESTS)
-        self._turns = asyncio.Semaphore(width)
-        self._slow = 0
-
-    async def run(self, work: Callable[[], _Reply]) -> _Reply:
-        async with self._turns:
-            reply = asyncio.get_running_loop().run_in_executor(self.threads, work)
-            # On a busy machine every request is slow, and more threads would make it worse.
-            await asyncio.wait([reply], timeout=_QUICK_S * (1 + self._slow))
-        if reply.done():
-            return reply.result()
-        self._slow += 1
-        try:
-            return await reply
-        finally:
-            self._slow -= 1
-
-
 class Gateway:
-    def __init__(self, app: Flask, prefix: str, writers: int, apart: Sequence[str]) -> None:
-        self._app, self._prefix = app, prefix
-        # Pages and audio never queue behind answers that wait for the store.
-        self._reads, self._writes = _Lane(1), _Lane(writers)
-        self._apart = {path: _Lane(1) for path in apart}
+    def __init__(self, app: Flask, prefix: str, threads: int, singly: Sequence[str]) -> None:
+        self._app, self._prefix, self._queue = app, prefix, RequestQueue(threads)
+        self._singly = {path: asyncio.Lock() for path in singly}
 
     def close(self) -> None:
-        for lane in self._reads, self._writes, *self._apart.values():
-            lane.threads.shutdown(wait=False, cancel_futures=True)
+        self._queue.close()
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         # The server cancels the requests that outlast its stopping.
@@ -59,9 +29,11 @@ class Gateway:
             if (body := await self._body(scope, receive)) is None:
                 return
             path = self._without_prefix(scope["path"])
-            is_read = scope["method"] in ("GET", "HEAD")
-            lane = self._reads if is_read else self._apart.get(path, self._writes)
-            status, headers, content = await lane.run(lambda: self._reply(scope, path, *body))
+            async with self._singly.get(path) or nullcontext():
+                status, headers, content = await self._queue.run(
+                    lambda: self._reply(scope, path, *body),
+                    writes=scope["method"] not in ("GET", "HEAD"),
+                )
             await send({"type": "http.response.start", "status": status, "headers": headers})
             await send({"type": "http.response.body", "body": content})
 

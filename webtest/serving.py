@@ -53,19 +53,19 @@ def run(
     port: int,
     *,
     prefix: str = "",
-    writers: int = 1,
-    apart: Sequence[str] = (),
+    threads: int = 1,
+    singly: Sequence[str] = (),
     ready: Callable[[int], None],
 ) -> None:
     """Serve until Ctrl-C, `kill` or the terminal's closing.
 
-    `ready` gets the port once requests will be answered. `writers` is how many requests other
-    than GET are worth running at once. Those to a path in `apart` have a queue of their own.
+    `ready` gets the port once requests will be answered. `threads` is how many quick requests
+    run at once. Requests to a path in `singly` join the queue one at a time.
     """
     _allow_many_connections()
     for handler in logging.getLogger().handlers:
         handler.addFilter(_Repeats())
-    gateway = Gateway(app, prefix, writers, apart)
+    gateway = Gateway(app, prefix, threads, singly)
     config = uvicorn.Config(
         gateway,
         loop="asyncio",

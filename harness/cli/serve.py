@@ -55,9 +55,9 @@ def serve_study(
         print("Every answer is saved as it comes. Press Ctrl-C to stop.", file=sys.stderr)
 
     # SQLite takes one writer at a time anyway. Waits for a database server can overlap.
-    writers = 1 if sessions.store.file else 2
+    threads = 1 if sessions.store.file else 3
     with sessions.store:
         app = study_site(sessions, lab=lab, repeatable=repeatable)
         # A rush of newcomers must not hold up the answers of those who have begun.
-        apart = ["/api/sessions"]
-        run(app, host, port, prefix=prefix, writers=writers, apart=apart, ready=announce)
+        singly = ["/api/sessions"]
+        run(app, host, port, prefix=prefix, threads=threads, singly=singly, ready=announce)
