@@ -1,140 +1,147 @@
-"""How many listeners a server holds, and whether it slows as answers pile up."""
+"""How many listeners a server holds: while watched, while locked out, and on PostgreSQL.
+
+`python -m benchmarks.load RELEASED [SECTION...]`, where RELEASED is a checkout of c40a2cd. With
+sections named, it only prints those.
+"""
 
 import asyncio
-import multiprocessing
+import os
 import re
 import sqlite3
-import subprocess
 import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-import numpy as np
-from flask import Flask, request
-from waitress.server import create_server
+import psycopg
 
-from benchmarks.crowd import flat_out, paced
-from benchmarks.page import table, write_page
-from benchmarks.processes import ESCUCHA
+from benchmarks.crowd import PERIOD_S, Client, Tally, flat_out, paced, watch
+from benchmarks.page import ROOT, table, write_page
+from benchmarks.served import (
+    TALLY_HEADER,
+    TRIALS,
+    Server,
+    in_ms,
+    pile_up,
+    served,
+    tally_cells,
+    write_study,
+)
 from harness.sessions.admission import Applicant
-from harness.sessions.answering import Sessions, open_sessions
-from synth.audio import Audio
-from webtest.serving import listening_socket
+from harness.sessions.answering import open_sessions
+from tests.webtest.conftest import Postgres
 
-LISTENERS, PERIOD_S, ARRIVAL_S, HOLD_S = 500, 3, 30, 45
-CLIENTS, FLAT_OUT_S, FLAT_OUT_TRIALS = 16, 8, 2000
-TRIALS, STORED_ANSWERS = 100, 500_000
+LISTENERS, ARRIVAL_S, HOLD_S, WATCHED_ANSWERS = 500, 25, 20, 100_000
+LOCKED_S = 8
+POSTGRES_LISTENERS = 1000
+STORED_ANSWERS = 500_000
+_COST = "Serving time per trial"
 
-
-def write_study(folder: Path, trials: int) -> Path:
-    """Two systems of three-second clips. All items are one file, which renders quickly."""
-    Audio(0.1 * np.sin(np.arange(48000) / 9), 16000).save(folder / "clip.wav")
-    rows = "".join(f"{item},clip.wav,clip.wav\n" for item in range(trials))
-    (folder / "items.csv").write_text(f"id,a,b\n{rows}")
-    test = "{id: quality, protocol: mos, items: items.csv, training: 0}"
-    (folder / "study.yaml").write_text(f"title: Load\nsystems: {{a: , b: }}\ntests: [{test}]\n")
-    return folder
+Trees = Mapping[str, Path]
 
 
-@contextmanager
-def served(folder: Path) -> Iterator[int]:
-    with subprocess.Popen(
-        [ESCUCHA, "serve", folder, "--port", "0"], stdout=subprocess.PIPE
-    ) as server:
-        try:
-            assert server.stdout
-            yield int(re.findall(rb":(\d+)/", server.stdout.readline())[0])
-        finally:
-            server.terminate()
+def _per_trial(processor_s: float, tally: Tally) -> str:
+    return f"{1000 * processor_s / len(tally.acknowledged):.1f} ms" if tally.acknowledged else ""
 
 
-@contextmanager
-def bare_flask(path: Path) -> Iterator[int]:
-    """The peer: a route that commits one row as durably."""
-    with listening_socket("127.0.0.1", 0) as listening:
+def watched(folder: Path, trees: Trees) -> str:
+    async def load(server: Server) -> tuple[Tally, list[tuple[float, bytes]]]:
+        return await asyncio.gather(
+            paced([server.port], LISTENERS, ARRIVAL_S, HOLD_S),
+            watch(server.port, [f"{server.experimenter}live"], 3, ARRIVAL_S + HOLD_S),
+        )
 
-        def serve() -> None:
-            app, lock = Flask(__name__), threading.Lock()
-            store = sqlite3.connect(path, check_same_thread=False)
-            store.executescript(
-                "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE t(x)"
-            )
-
-            @app.post("/<path:_any>")
-            def commit(_any: str) -> dict[str, str]:
-                with lock, store:
-                    store.execute("INSERT INTO t VALUES (?)", [request.get_data()])
-                return {"session": "any"}
-
-            sys.stderr = (path.parent / "peer.log").open("w")
-            create_server(app, sockets=[listening]).run()
-
-        (server := multiprocessing.get_context("fork").Process(target=serve)).start()
-        try:
-            yield listening.getsockname()[1]
-        finally:
-            server.terminate()
-
-
-def crowd_section(folder: Path) -> str:
-    with served(write_study(folder, TRIALS)) as port:
-        tally = asyncio.run(paced(port, LISTENERS, PERIOD_S, ARRIVAL_S, HOLD_S))
-    times_ms = np.percentile(tally.acknowledged_s, [50, 99, 100]) * 1000
-    row = [len(tally.acknowledged_s), tally.errors, *(f"{ms:.0f} ms" for ms in times_ms)]
-    return (
-        f"## {LISTENERS} listeners at once\n\nThey arrive over {ARRIVAL_S} s and go on for "
-        f"{HOLD_S} s, on kept-alive connections. Every {PERIOD_S} s each asks for a trial, fetches "
-        "its 96 kB of audio (one in ten at 80 kB/s), and answers. An answer is acknowledged after "
-        "its commit is on disk.\n\n"
-        + table(["Answers", "Errors", "Median", "99th percentile", "Slowest"], [row])
-    )
-
-
-def rate_section(folder: Path) -> str:
-    servers = {
-        "escucha": served(write_study(folder, FLAT_OUT_TRIALS)),
-        "A bare Flask route that commits one row": bare_flask(folder / "bare.sqlite"),
-    }
     rows = []
-    for name, server in servers.items():
-        with server as port:
-            tally = asyncio.run(flat_out(port, CLIENTS, FLAT_OUT_S, FLAT_OUT_TRIALS))
-        rows.append([name, round(len(tally.acknowledged_s) / FLAT_OUT_S), tally.errors])
-    method = (
-        f"{CLIENTS} clients send answers without pause for {FLAT_OUT_S} s."
-        " The peer runs on waitress as it comes, without the loop in `webtest/polling.py`."
-    )
-    return f"## The greatest rate\n\n{method}\n\n" + table(
-        ["Server", "Answers a second", "Errors"], rows
+    for name, tree in trees.items():
+        with served(tree, study := write_study(folder / name)) as server:
+            asyncio.run(flat_out(server.port, 1, 60, TRIALS))
+        pile_up(study / "answers.sqlite", WATCHED_ANSWERS)
+        with served(tree, study) as server:
+            idle_s = server.processor_s()
+            tally, pages = asyncio.run(load(server))
+            cost = _per_trial(server.processor_s() - idle_s, tally)
+            ages = [int(age) for _, page in pages for age in re.findall(rb"As of (\d+) s", page)]
+            slowest, memory = in_ms(max(took for took, _ in pages)), f"{server.peak_mb():.0f} MB"
+            age = f"{median(ages):.0f} s" if ages else "not shown"
+            rows.append([name, *tally_cells(tally), cost, memory, slowest, age])
+    header = ["Server", *TALLY_HEADER, _COST, "Memory", "Slowest refresh", "Age of the scores"]
+    return (
+        f"## {LISTENERS} listeners on SQLite, watched\n\nThey arrive over {ARRIVAL_S} s and go on "
+        f"for {HOLD_S} s. The store starts with {WATCHED_ANSWERS:,} answers, and the "
+        "experimenter's page is opened as the first listener comes. Memory is the sum of the peak "
+        "resident sizes of the server and its scoring process.\n\n" + table(header, rows)
     )
 
 
-def pile_up(sessions: Sessions) -> None:
-    """One real listener, then copies of their rows."""
-    token, _ = sessions.start(Applicant({}))
+def locked(folder: Path, trees: Trees) -> str:
+    async def load(server: Server, store: Path) -> list[tuple[float, bytes]]:
+        audio = f"/api/sessions/{await Client([server.port], Tally()).start()}/audio/1/0.wav"
+        crowd = asyncio.create_task(paced([server.port], LISTENERS, ARRIVAL_S, LOCKED_S + 3))
+        await asyncio.sleep(ARRIVAL_S + 2)
+        with closing(sqlite3.connect(store)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            asyncio.get_running_loop().call_later(LOCKED_S, other.rollback)
+            replies = await watch(server.port, ["/", audio], 0.05, LOCKED_S)
+        await crowd
+        return replies
+
+    rows = []
+    for name, tree in trees.items():
+        with served(tree, study := write_study(folder / name)) as server:
+            times = [took for took, _ in asyncio.run(load(server, study / "answers.sqlite"))]
+        rows.append([name, len(times), in_ms(median(times)), in_ms(max(times))])
+    return (
+        f"## With the store locked\n\nWhile {LISTENERS} listeners answer, another program holds "
+        f"`BEGIN IMMEDIATE` for {LOCKED_S} s. Meanwhile one more fetches the page and a clip in "
+        "turn.\n\n" + table(["Server", "Fetches", "Median", "Slowest"], rows)
+    )
+
+
+def postgresql(folder: Path, trees: Trees) -> str:
+    async def load(one: Server, other: Server) -> Tally:
+        asyncio.get_running_loop().call_later(ARRIVAL_S + HOLD_S / 2, other.process.kill)
+        return await paced([one.port, other.port], POSTGRES_LISTENERS, ARRIVAL_S, HOLD_S)
+
+    rows = []
+    with TemporaryDirectory() as scratch:
+        cluster = Postgres(scratch)
+        try:
+            for name, tree in trees.items():
+                serve = (write_study(folder / name), "--database", url := cluster.new_database())
+                with served(tree, *serve) as one, served(tree, *serve) as other:
+                    idle_s = one.processor_s() + other.processor_s()
+                    tally = asyncio.run(load(one, other))
+                    busy_s = one.processor_s() + other.processor_s() - idle_s
+                cost = _per_trial(busy_s, tally)
+                rows.append([name, *tally_cells(tally), *_lost_and_doubled(url, tally), cost])
+        finally:
+            cluster.crash()
+    header = ["Server", *TALLY_HEADER, "Lost", "Doubled", _COST]
+    return (
+        f"## {POSTGRES_LISTENERS:,} listeners on PostgreSQL\n\nTwo server processes share them. "
+        f"They arrive over {ARRIVAL_S} s and go on for {HOLD_S} s, halfway through which one "
+        "process is killed. Its listeners' requests fail, and a second later they send them to the "
+        "other. [What limits it](../docs/going-public.md#capacity).\n\n" + table(header, rows)
+    )
+
+
+def _lost_and_doubled(url: str, tally: Tally) -> tuple[int, int]:
+    query = "SELECT token, position, response FROM answers JOIN listeners ON number = listener"
+    with psycopg.connect(url) as connection:
+        stored = connection.execute(query).fetchall()
+    acknowledged = {(*key, response) for key, response in tally.acknowledged.items()}
+    return len(acknowledged - set(stored)), len(stored) - len(tally.sent & {r[:2] for r in stored})
+
+
+def growth(folder: Path, _: Trees) -> str:
+    stores = [open_sessions(write_study(folder / name), database=None) for name in "ab"]
+    token, _new = stores[1].start(Applicant({}))
     for trial in range(1, TRIALS + 1):
-        sessions.answer(token, trial, 3, {})
-    with closing(sqlite3.connect(str(sessions.store.file))) as store, store:
-        copies = STORED_ANSWERS // TRIALS
-        store.execute("CREATE TEMP TABLE copies(n)")
-        store.executemany("INSERT INTO copies VALUES (?)", [[n] for n in range(2, copies + 1)])
-        for name in ("listeners", "trials", "answers"):
-            changed = {"number": "n", "listener": "n", "token": "hex(randomblob(16))"}
-            columns = [changed.get(c[1], c[1]) for c in store.execute(f"PRAGMA table_info({name})")]
-            store.execute(
-                f"INSERT INTO {name} SELECT {', '.join(columns)} FROM copies CROSS JOIN {name}"
-            )
-        store.execute("UPDATE study SET last_listener = ?", [copies])
-
-
-def growth_section(folder: Path) -> str:
-    stores = [open_sessions(write_study(folder / name, TRIALS), database=None) for name in "ab"]
-    pile_up(stores[1])
+        stores[1].answer(token, trial, 3, {})
+    pile_up(folder / "b" / "answers.sqlite", STORED_ANSWERS)
     times: list[tuple[list[float], list[float]]] = [([], []), ([], [])]
     for _ in range(100):
         for sessions, (starts, answers) in zip(stores, times, strict=True):
@@ -164,11 +171,24 @@ def growth_section(folder: Path) -> str:
 
 
 def main() -> None:
+    released, *chosen = sys.argv[1:]
+    trees = {"This release": ROOT, "c40a2cd": Path(released).resolve()}
+    measures = [
+        m for m in (watched, locked, postgresql, growth) if m.__name__ in chosen or not chosen
+    ]
+    before = os.getloadavg()[0]
     with TemporaryDirectory() as scratch:
-        measures = (crowd_section, rate_section, growth_section)
-        sections = [measure(Path(scratch, measure.__name__)) for measure in measures]
-    note = "One `escucha serve` on SQLite, over loopback. The load generator shares its cores."
-    write_page("load", "Load", "python -m benchmarks.load", note, *sections)
+        sections = [measure(Path(scratch, measure.__name__), trees) for measure in measures]
+    if chosen:
+        return print(*sections, sep="\n\n")
+    note = (
+        f"Listeners are on kept-alive loopback connections. Every {PERIOD_S} s each asks for a "
+        "trial, fetches its 96 kB of audio (one in ten at 80 kB/s), and answers. Times are those "
+        "of an answer, which is acknowledged once it is on disk. Serving time is the server's own "
+        "processor time. The load generator shares the cores, and so did other work: "
+        f"the load average was {before:.1f} before the run."
+    )
+    return write_page("load", "Load", "python -m benchmarks.load RELEASED", note, *sections)
 
 
 if __name__ == "__main__":
