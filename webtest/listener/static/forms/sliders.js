@@ -108,5 +108,6 @@ export function mount({ count, min, max, step, one_at_max: oneAtMax, labels: ban
   element.querySelector("[data-stop]").addEventListener("click", stop);
   element.querySelector("[data-rows]").append(...rows.map((row) => row.element));
   element.querySelector(".bands").append(...bands.map(band));
+  element.querySelector(".bands").classList.toggle("points", bands.length === max - min + 1);
   return { element, missing, response: () => rows.map((row) => row.rating) };
 }
