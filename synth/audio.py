@@ -1,6 +1,7 @@
 """Sound in memory, and its files."""
 
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -10,13 +11,29 @@ import soundfile
 import soxr
 
 from synth.arrays import Floats, Indices
+from synth.decoders import Decoder
 from synth.errors import EscuchaError
-from synth.files import write_whole
+from synth.files import read_bytes, write_whole
 
 __all__ = ["Audio", "read_audio"]
 
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
+_COMMON_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
+AUDIO_SUFFIXES = (
+    *_COMMON_SUFFIXES,
+    ".opus",
+    ".oga",
+    ".aiff",
+    ".aif",
+    ".caf",
+    ".m4a",
+    ".mp4",
+    ".aac",
+    ".webm",
+    ".3gp",
+    ".amr",
+)
 LONGEST_FILE_S = 3600
+_MOST_MB_PER_S = 2
 _FULL_SCALE = 32768
 
 
@@ -60,22 +77,29 @@ class Audio:
 
 
 def read_audio(path: Path, *, longest_s: float = LONGEST_FILE_S) -> Audio:
-    """Decode a WAV, FLAC, Ogg or MP3 file, refusing one that is empty, too long or not finite."""
-    try:
-        # By path, libsndfile refuses an MP3 when macOS has left a `._` file beside it.
-        with path.open("rb") as file, soundfile.SoundFile(file) as sound:
-            if sound.frames > longest_s * sound.samplerate:
-                raise EscuchaError(f"{path} is longer than the limit of {longest_s:g} s. Cut it.")
-            audio = Audio(sound.read(dtype="float32"), sound.samplerate)
-    except OSError as error:
-        raise EscuchaError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    except soundfile.LibsndfileError as error:
-        raise EscuchaError(
-            f"{path} cannot be read as audio: {error.error_string.rstrip('.')}. "
-            "Save it again as WAV, FLAC, Ogg or MP3."
-        ) from error
-    if not len(audio.samples):
-        raise EscuchaError(f"{path} holds no samples. Record or export it again.")
-    if not np.isfinite(audio.samples).all():
-        raise EscuchaError(f"{path} holds NaN or infinite samples. Export it again.")
-    return audio
+    """Decode the whole of a file, refusing one that is empty, too long or not finite."""
+    data = read_bytes(path, limit_mb=_MOST_MB_PER_S * longest_s)
+    return decode_audio(data, str(path), longest_s=longest_s)
+
+
+def decode_audio(data: bytes, name: str, *, longest_s: float = LONGEST_FILE_S) -> Audio:
+    """Files that were joined take the highest rate among them, and mono fills every channel."""
+    parts = [part for part in Decoder(name, longest_s).parts(data) if len(part.samples)]
+    if not parts:
+        raise EscuchaError(f"{name} holds no samples. Record or export it again.")
+    if not all(np.isfinite(part.samples).all() for part in parts):
+        raise EscuchaError(f"{name} holds NaN or infinite samples. Export it again.")
+    rate, channels = max(p.rate for p in parts), max(p.samples.shape[1] for p in parts)
+    if any(part.samples.shape[1] not in (1, channels) for part in parts):
+        raise EscuchaError(f"{name} changes its number of channels. Save it again as WAV.")
+    pieces = (Audio(part.samples, part.rate).resampled(rate).samples for part in parts)
+    samples = np.concatenate([np.broadcast_to(each, (len(each), channels)) for each in pieces])
+    return Audio(samples[:, 0] if channels == 1 else samples, rate)
+
+
+def audio_among(paths: Iterable[Path]) -> list[Path]:
+    """The audio files, less any that has been converted to a common format beside it."""
+    found = [path for path in paths if path.suffix.lower() in AUDIO_SUFFIXES]
+    common = {path for path in found if path.suffix.lower() in _COMMON_SUFFIXES}
+    converted = {path.with_suffix("") for path in common}
+    return [path for path in found if path in common or path.with_suffix("") not in converted]

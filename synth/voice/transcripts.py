@@ -11,7 +11,7 @@ from functools import partial
 from itertools import dropwhile
 from pathlib import Path, PurePosixPath
 
-from synth.audio import AUDIO_SUFFIXES, read_audio
+from synth.audio import AUDIO_SUFFIXES, audio_among, read_audio
 from synth.errors import EscuchaError
 from synth.files import decode_text, read_text
 from synth.voice.corpus import LONGEST_RECORDING_S, Clip, Corpus
@@ -28,7 +28,7 @@ def read_corpus(folder: Path) -> Corpus:
     """The recordings at any depth, with their texts and any TextGrids among them."""
     files = _by_kind(folder)
     if not files["sound"]:
-        raise EscuchaError(f"{folder} holds no WAV, FLAC, Ogg or MP3 file. Check the path.")
+        raise EscuchaError(f"{folder} holds no audio file. Check the path.")
     top = Path(os.path.commonpath([path.parent for path in files["sound"]]))
     paths = {path.relative_to(top).with_suffix("").as_posix(): path for path in files["sound"]}
     sounds = _Names(paths)
@@ -108,6 +108,7 @@ def _by_kind(folder: Path) -> dict[str, list[Path]]:
         for path in (Path(parent, name) for name in sorted(names) if name[0] != "."):
             if path.is_file():
                 files[kinds.get(path.suffix.lower(), "other")].append(path)
+    files["sound"] = audio_among(files["sound"])
     return files
 
 

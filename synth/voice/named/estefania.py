@@ -1,14 +1,10 @@
 """The Spanish descriptions of the Tux Paint stamps, spoken by Estefanía Ortiz."""
 
-import io
 import re
 from functools import partial
 from pathlib import Path
 
-import soundfile
-
-from synth.audio import Audio
-from synth.errors import EscuchaError
+from synth.audio import decode_audio
 from synth.files import decode_text
 from synth.voice.corpus import Clip
 from synth.voice.named.archives import apt_download, check_sounds, installed_members, read_members
@@ -48,12 +44,5 @@ def _clips(members: dict[str, bytes]) -> list[Clip]:
         stem = path.removesuffix(_SOUND)
         if text := _TEXT.search(decode_text(members.get(f"{stem}.txt", b""))):
             name = stem.rpartition("/stamps/")[2].lstrip("./").replace("/", "-")
-            by_sound.setdefault(data, Clip(name, text[1], partial(_decode, data)))
+            by_sound.setdefault(data, Clip(name, text[1], partial(decode_audio, data, name)))
     return list(by_sound.values())
-
-
-def _decode(data: bytes) -> Audio:
-    try:
-        return Audio(*soundfile.read(io.BytesIO(data), dtype="float32"))
-    except soundfile.LibsndfileError as error:
-        raise EscuchaError("It cannot be read as audio.") from error

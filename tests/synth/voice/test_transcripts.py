@@ -50,7 +50,7 @@ def test_a_missing_recording_and_a_missing_text_are_both_listed(tmp_path):
 
 
 def test_a_folder_without_text_or_sound_says_which(tmp_path):
-    with pytest.raises(EscuchaError, match="no WAV"):
+    with pytest.raises(EscuchaError, match="no audio"):
         read_corpus(tmp_path)
     with pytest.raises(EscuchaError, match="No text was found"):
         corpus_of(tmp_path, {"notes.txt": "Recorded in May."})

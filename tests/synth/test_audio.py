@@ -1,0 +1,152 @@
+"""Audio as programs write it. Each file holds tones, whose lengths and pitches are the answers."""
+
+import io
+import struct
+import subprocess
+from functools import cache
+
+import numpy as np
+import pytest
+import soundfile
+
+from synth.audio import Audio, audio_among, decode_audio, read_audio
+from synth.errors import EscuchaError
+from tests.conftest import program
+
+ID3V1 = b"TAG" + b"Una cancion".ljust(125, b"\0")
+ID3V2 = b"ID3\4\0\0\0\0\1\0" + bytes(128)
+APE = b"APETAGEX" + bytes(range(256)) * 8
+
+
+def tone(hz, seconds, rate=16000):
+    return 0.5 * np.sin(2 * np.pi * hz * np.arange(int(seconds * rate)) / rate)
+
+
+def saved(samples, kind, rate=16000):
+    file, (name, _, subtype) = io.BytesIO(), kind.partition("/")
+    soundfile.write(file, samples, rate, format=name, subtype=subtype or None)
+    return file.getvalue()
+
+
+@cache
+def piped(options, hz=200, seconds=1):
+    """What ffmpeg writes when it cannot go back to fill in a header. A burst of noise leads."""
+    samples = tone(hz, seconds)
+    samples[:800] = np.random.default_rng(1).uniform(-0.5, 0.5, 800)
+    command = [program("ffmpeg"), "-v", "error", "-i", "-", *options.split(), "-"]
+    wav = saved(samples, "WAV")
+    return subprocess.run(command, input=wav, capture_output=True, check=True).stdout
+
+
+def hz_at(audio, start_s):
+    stretch = audio.mono().samples[int(start_s * audio.rate) :][: audio.rate // 4]
+    return 4 * int(np.abs(np.fft.rfft(stretch, audio.rate // 4)).argmax())
+
+
+def assert_both_tones(audio, slack_s=0.0):
+    assert 3 <= audio.seconds <= 3 + slack_s
+    assert (hz_at(audio, 0.5), hz_at(audio, 1.5), hz_at(audio, 2.7)) == (200, 300, 300)
+
+
+@pytest.fixture
+def no_ffmpeg(monkeypatch):
+    monkeypatch.setattr("synth.decoders.which", lambda name: None)
+
+
+@pytest.mark.parametrize("kind", ["MP3", "WAV", "FLAC", "OGG/VORBIS", "OGG/OPUS"])
+def test_joined_files_are_read_to_the_end(kind, no_ffmpeg, caplog):
+    data = saved(tone(200, 1), kind) + saved(tone(300, 2), kind)
+    assert_both_tones(decode_audio(data, "joined"))
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("tags", [ID3V1, ID3V2, ID3V1 + ID3V2, APE + ID3V1], ids=len)
+def test_tags_between_and_after_mp3s_are_passed_over(tags, no_ffmpeg, caplog):
+    data = saved(tone(200, 1), "MP3") + tags + saved(tone(300, 2), "MP3") + tags
+    assert_both_tones(decode_audio(data, "tagged"))
+    assert not caplog.text
+
+
+def test_joined_files_may_differ_in_rate_and_channels():
+    stereo = np.stack([tone(300, 2, 32000)] * 2, axis=1)
+    audio = decode_audio(saved(tone(200, 1), "MP3") + saved(stereo, "MP3", 32000), "mixed")
+    assert (audio.rate, audio.channels) == (32000, 2)
+    assert_both_tones(audio)
+
+
+@pytest.mark.parametrize("options", ["-q:a 2 -f mp3", "-f mp3", "-f flac", "-f wav", "-f ogg"])
+def test_a_file_written_to_a_pipe_needs_no_program(options, no_ffmpeg, caplog):
+    audio = decode_audio(piped(options, seconds=3), "piped")
+    assert 3 <= audio.seconds <= 3.1
+    assert hz_at(audio, 2.7) == 200
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("second", ["-q:a 2 -f mp3", "-ar 44100 -f mp3"])
+def test_streamed_mp3s_may_be_joined(second, no_ffmpeg):
+    data = piped("-q:a 2 -f mp3") + piped(second, 300, 2)
+    assert_both_tones(decode_audio(data, "streamed"), slack_s=0.25)
+
+
+@pytest.mark.parametrize(
+    ("riff", "size"), [(0, 0), (36, 0), (16036, 0), (2084, 2048), (2**32 - 1, 2**32 - 1)]
+)
+def test_a_wav_whose_header_came_before_its_samples(riff, size, no_ffmpeg, caplog):
+    wav = bytearray((whole := Audio(tone(200, 0.5), 16000)).wav())
+    wav[4:8], wav[40:44] = struct.pack("<I", riff), struct.pack("<I", size)
+    assert np.array_equal(decode_audio(bytes(wav), "early").pcm(), whole.pcm())
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("after", [ID3V1, ID3V2, bytes(99), b"LIST\4\0\0\0INFO"], ids=len)
+def test_what_follows_a_wav_is_not_sound(after):
+    assert decode_audio(saved(tone(200, 1), "WAV") + after, "tagged").seconds == 1
+
+
+@pytest.mark.parametrize("options", ["-f webm", "-f mp4 -movflags empty_moov", "-f adts"])
+def test_what_phones_and_browsers_record(options, caplog):
+    data = piped(options) + piped(options, 300, 2)
+    assert_both_tones(decode_audio(data, "memo"), slack_s=0.25)
+    assert not caplog.text
+
+
+def test_an_m4a_with_its_index_at_the_end(tmp_path):
+    command = [program("ffmpeg"), "-v", "error", "-i", "-", tmp_path / "memo.m4a"]
+    subprocess.run(command, input=saved(tone(200, 1), "WAV"), check=True)
+    assert 1 <= read_audio(tmp_path / "memo.m4a").seconds <= 1.03
+
+
+def test_a_format_that_needs_ffmpeg_says_so(no_ffmpeg):
+    with pytest.raises(EscuchaError, match=r"memo.*ffmpeg: install it"):
+        decode_audio(piped("-f webm"), "memo")
+
+
+def test_a_playlist_is_not_followed(tmp_path):
+    Audio(tone(200, 1), 16000).save(tmp_path / "other.wav")
+    playlist = (
+        f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{tmp_path}/other.wav\n#EXT-X-ENDLIST\n"
+    )
+    with pytest.raises(EscuchaError, match="cannot be read as audio"):
+        decode_audio(playlist.encode(), "list.m4a")
+
+
+@pytest.mark.parametrize("kind", ["WAV", "MP3", "OGG", "webm"])
+def test_a_file_that_was_cut_short_is_pointed_out(kind, caplog):
+    data = piped("-f webm", seconds=9) if kind == "webm" else saved(tone(200, 30), kind)
+    decode_audio(data[: len(data) * 3 // 4], "half")
+    assert "half is" in caplog.text
+
+
+@pytest.mark.parametrize("options", ["-f flac", "-q:a 2 -f mp3", "-f webm"])
+def test_the_limit_holds_where_no_header_gives_the_length(options):
+    data = piped(options, seconds=3)
+    with pytest.raises(EscuchaError, match="limit of 2 s"):
+        decode_audio(data, "long", longest_s=2)
+    with pytest.raises(EscuchaError, match="limit of 5 s"):
+        decode_audio(data * 2, "long", longest_s=5)
+    assert decode_audio(data, "long", longest_s=3.2).seconds >= 3
+
+
+def test_a_converted_copy_stands_for_its_original(tmp_path):
+    paths = [tmp_path / name for name in ("a.m4a", "a.WAV", "b.webm", "b.txt")]
+    assert [path.name for path in audio_among(paths)] == ["a.WAV", "b.webm"]
