@@ -107,7 +107,7 @@ def _prepare(clip: Clip, dialect: Dialect) -> _Prepared:
         raise EscuchaError("It holds a steady noise or tone, not speech.")
     if not take.is_long_enough:
         raise EscuchaError(f"Its text is too long for {audio.seconds:.1f} s of speech.")
-    given = read_labels(clip.textgrid, audio.seconds) if clip.textgrid else None
+    given = read_labels(clip.textgrid, audio.seconds, sentences) if clip.textgrid else None
     return _Prepared(clip, sentences, audio.rate, take, given)
 
 
