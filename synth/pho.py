@@ -6,13 +6,12 @@ Gains and contexts have no place in that format, so our own files carry them in 
 import logging
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
-from functools import cache
-from importlib.resources import files
+from dataclasses import fields, replace
 from pathlib import Path
 
 from synth.errors import EscuchaError, suggest
 from synth.files import decode_text, read_bytes
+from synth.mbrola import STRESS, Voice, voices
 from synth.phones import PHONES, SILENCE
 from synth.target import Context, Phone, Target
 
@@ -25,25 +24,18 @@ _RATIO = re.compile(r";;\s*([TF])\s*=\s*(\S*)")
 _RATIOS = (0.1, 10.0)
 _GAIN = re.compile(r"\bgain=(\S+)")
 _FLAGS = {field.name.replace("_", "-"): field.name for field in fields(Context)}
-_STRESS = "'"
-
-
-@dataclass(frozen=True)
-class _Symbols:
-    ours: dict[str, str]
-    """By a file's symbol."""
-    theirs: dict[str, str]
-    """By our symbol, where they differ."""
+_FLUSH = re.compile(r";;\s*FLUSH\s+(\S+)")
+_BRIDGE_MS = 10
 
 
 def symbol_sets() -> list[str]:
     """The MBROLA voices whose symbols are known."""
-    return list(_voices())
+    return list(voices())
 
 
 def check_symbols(voice: str | None) -> None:
-    if voice is not None and voice not in _voices():
-        raise EscuchaError(f"The symbols of '{voice}' are not known. {suggest(voice, _voices())}")
+    if voice is not None and voice not in voices():
+        raise EscuchaError(f"The symbols of '{voice}' are not known. {suggest(voice, voices())}")
 
 
 def read_pho_file(path: Path, symbols: str | None = None) -> Target:
@@ -61,18 +53,20 @@ def read_pho(text: str, symbols: str | None = None, *, name: str = "the .pho tex
     if header and int(header[1]) > _FORMAT:
         raise EscuchaError(f"{name} was written by a newer escucha. Upgrade it.")
     lines = text.replace("\x1a", " ").split("\n")
-    known = _symbols(symbols or _evident_voice(lines, name)).ours
+    flushes = {"#", *_FLUSH.findall(text)}
+    known = _voice(symbols or _evident_voice(lines, flushes, name)).ours
     phones: list[Phone] = []
     ratios = {"T": 1.0, "F": 1.0}
     for number, line in enumerate(lines, 1):
         try:
             if ratio := _RATIO.match(line.strip()):
                 ratios[ratio[1]] = _ratio(ratio[2])
-            phones += _read_line(line, known, ratios, annotated=bool(header))
+            if _symbol(line) not in flushes:
+                phones += _read_line(line, known, ratios, annotated=bool(header))
         except EscuchaError as error:
             raise EscuchaError(f"{name}, line {number}: {error}") from error
-    target = Target(tuple(phones))
-    if not phones:
+    target = Target(tuple(_without_instants(phones)))
+    if not target.phones:
         raise EscuchaError(f"There is no phone in {name}. A line looks like: a 80 50 200")
     if target.seconds > LONGEST_S:
         raise EscuchaError(f"{name} lasts more than the limit of {LONGEST_S} s. Split it.")
@@ -84,12 +78,46 @@ def write_pho(target: Target, symbols: str | None = None) -> str:
     if symbols is None:
         lines = [_line(phone.symbol, phone) + _annotation(phone) for phone in target.phones]
         return "\n".join([f"; escucha pho {_FORMAT}", *lines, ""])
-    theirs, lines = _symbols(symbols).theirs, []
-    for phone in target.phones:
-        stressed = theirs.get(_STRESS + phone.symbol) if phone.context.stressed else None
-        spelling = stressed or theirs.get(phone.symbol, phone.symbol)
-        lines += [_line(part.symbol, part) for part in _split(phone, spelling)]
-    return "\n".join([*lines, ""])
+    voice = _voice(symbols)
+    spelt: list[Phone] = []
+    for phone, (symbol, bridge) in zip(target.phones, voice.spell(target.phones), strict=True):
+        phone = replace(phone, symbol=symbol)
+        if spelt and spelt[-1].symbol == symbol and (symbol, symbol) not in voice.diphones:
+            phone = _merged(spelt.pop(), phone)
+        if bridge:
+            bridge_ms = min(_BRIDGE_MS, phone.duration_ms / 3)
+            shortened = replace(phone, duration_ms=phone.duration_ms - bridge_ms)
+            spelt += [shortened, Phone(bridge, bridge_ms)]
+        else:
+            spelt.append(phone)
+    return "\n".join([*(_line(phone.symbol, phone) for phone in spelt), ""])
+
+
+def _merged(first: Phone, second: Phone) -> Phone:
+    both = Target((first, second))
+    duration_ms = first.duration_ms + second.duration_ms
+    f0 = tuple((100 * ms / duration_ms, hz) for ms, hz in zip(*both.contour(), strict=True))
+    return replace(first, duration_ms=duration_ms, f0=f0)
+
+
+def _without_instants(phones: list[Phone]) -> list[Phone]:
+    """A phone of 0 ms is not said, and its F0 passes to the edge of its neighbour."""
+    kept: list[Phone] = []
+    waiting: tuple[tuple[float, float], ...] = ()
+    for phone in phones:
+        if phone.duration_ms:
+            kept.append(replace(phone, f0=waiting + phone.f0) if waiting else phone)
+            waiting = ()
+        elif kept:
+            kept[-1] = replace(kept[-1], f0=kept[-1].f0 + tuple((100, hz) for _, hz in phone.f0))
+        else:
+            waiting += tuple((0, hz) for _, hz in phone.f0)
+    return kept
+
+
+def _symbol(line: str) -> str:
+    """The first word of a line. One with none is as good as a flush."""
+    return next(iter(line.partition(";")[0].split()), "#")
 
 
 def _read_line(
@@ -113,10 +141,10 @@ def _read_line(
         duration_ms * ratios["T"],
         tuple(sorted(f0, key=lambda point: point[0])),
         _number(gain[1]) if gain else 0.0,
-        Context(**{"stressed": known[symbol].startswith(_STRESS), **flags}),
+        Context(**{"stressed": known[symbol].startswith(STRESS), **flags}),
     )
-    phone.check()
-    yield from _split(phone, known[symbol].removeprefix(_STRESS))
+    replace(phone, duration_ms=phone.duration_ms or 1).check()
+    yield from _split(phone, known[symbol].removeprefix(STRESS))
 
 
 def _split(phone: Phone, spelling: str) -> Iterator[Phone]:
@@ -157,32 +185,16 @@ def _annotation(phone: Phone) -> str:
     return f" ; {' '.join(notes)}" if notes else ""
 
 
-def _evident_voice(lines: list[str], name: str) -> str | None:
+def _evident_voice(lines: list[str], flushes: set[str], name: str) -> str | None:
     """The only MBROLA voice that explains the symbols that are not ours, if there is one."""
-    used = {words[0] for line in lines if (words := line.partition(";")[0].split())} - {"#"}
-    fitting = [voice for voice, symbols in _voices().items() if used <= symbols.ours.keys()]
+    used = set(map(_symbol, lines)) - flushes
+    fitting = [voice for voice, symbols in voices().items() if used <= symbols.ours.keys()]
     if used <= PHONES.keys() or len(fitting) != 1:
         return None
     _log.warning(f"{name} is read in the symbols of MBROLA's {fitting[0]}. See --symbols.")
     return fitting[0]
 
 
-def _symbols(voice: str | None) -> _Symbols:
-    if voice is None:
-        return _Symbols({symbol: symbol for symbol in PHONES}, {})
-    check_symbols(voice)
-    return _voices()[voice]
-
-
-@cache
-def _voices() -> dict[str, _Symbols]:
-    table = (files("synth") / "pho-symbols.tsv").read_text(encoding="utf-8")
-    voices = {}
-    for voice, rules in (row.split("\t") for row in table.splitlines() if row[0] != "#"):
-        voices[voice] = symbols = _symbols(None)
-        for ours, way, theirs in re.findall(r"(\S+)([=<>])(\S+)", rules):
-            if way != ">":
-                symbols.ours[theirs] = ours
-            if way != "<":
-                symbols.theirs[ours] = theirs
-    return voices
+def _voice(name: str | None) -> Voice:
+    check_symbols(name)
+    return Voice() if name is None else voices()[name]

@@ -16,7 +16,7 @@ POINTS = st.lists(st.tuples(hundredths(0, 100), hundredths(20, 2000)), max_size=
 PHONE = st.builds(
     Phone,
     st.sampled_from(list(PHONES)),
-    hundredths(2, 60_000),
+    hundredths(5, 7000),
     POINTS.map(lambda points: tuple(sorted(points))),
     hundredths(-60, 20),
     st.builds(Context, *[st.booleans()] * 5),
@@ -53,6 +53,15 @@ def test_comments_parentheses_flushes_and_ratios():
     assert read_pho(text).phones == (Phone("_", 50), Phone("a", 161, ((0, 100), (50, 50.25))))
 
 
+def test_a_phone_of_no_duration_leaves_only_its_f0():
+    read = read_pho("_ 0 50 90\no 120 50 200\nl 0 10 150\na 150")
+    assert read.phones == (Phone("o", 120, ((0, 90), (50, 200), (100, 150))), Phone("a", 150))
+
+
+def test_a_file_may_name_its_flush_symbol():
+    assert symbols(read_pho(";; FLUSH fin\ns 90\ni 140\nfin\n;;FLUSH ##\n## ; x\nh 9")) == "s i x"
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
 def test_files_as_people_save_them(tmp_path, encoding, end):
@@ -85,7 +94,7 @@ def test_symbols_that_only_one_voice_has_are_recognised(caplog):
         ("a", "needs a duration"),
         ("a 80 50", "pairs of position and F0"),
         ("a long", "'long' is not a number"),
-        *((f"a {ms}", "from 1 to 60000 ms") for ms in ("0", "-5", "nan", "inf", "1e9")),
+        *((f"a {ms}", "from 1 to 60000 ms") for ms in ("0.5", "-5", "nan", "inf", "1e9")),
         *((f"a 80 50 {hz}", "from 10 to 2000 Hz") for hz in ("0", "-5", "nan", "50000")),
         ("a 80 150 200", "from 0 to 100 percent"),
         (";; T=0", "from 0.1 to 10"),
