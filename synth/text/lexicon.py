@@ -25,7 +25,26 @@ def pronounce(word: str, dialect: Dialect, own: str = "") -> tuple[Syllable, ...
         said = read_spelling(respelling, dialect)
         first_stressed = (s._replace(stressed=not index) for index, s in enumerate(said))
         return _spelt_as(word, tuple(first_stressed), dialect)
+    if accented := _with_its_accent(word):
+        said = read_spelling(accented, dialect)
+        return tuple(s._replace(spelling=s.spelling.translate(_UNACCENTED)) for s in said)
     return read_spelling(word, dialect)
+
+
+def _with_its_accent(word: str) -> str:
+    """A word that was typed without an accent that it always has, or else nothing."""
+    if word != word.translate(_UNACCENTED) or not (match := _accentless().fullmatch(word)):
+        return ""
+    at = match.start(match.lastindex or 0)
+    return word[:at] + "áéíóú"["aeiou".index(word[at])] + word[at + 1 :]
+
+
+@cache
+def _accentless() -> re.Pattern[str]:
+    """The entries without their accents. The vowel that had one is the only group that matches."""
+    entries = "|".join(entry for _, line in rows("missing-accents") for entry in line.split())
+    uncaptured = re.sub(r"\((?!\?)", "(?:", entries)
+    return re.compile(re.sub("[áéíóú]", r"(\g<0>)", uncaptured).translate(_UNACCENTED))
 
 
 def _as_english(word: str) -> str:

@@ -1,4 +1,4 @@
-"""A subset of SSML: break, prosody, emphasis, say-as, sub, phoneme, p and s."""
+"""A subset of SSML: break, prosody, emphasis, say-as, sub, phoneme, p, s and w."""
 
 import logging
 import math
@@ -37,10 +37,14 @@ _NAMED = {
     },
 }
 _LIMITS = {"rate": (0.25, 4.0), "pitch": (0.5, 2.0), "volume": (0.001, 4.0)}
-_UNITS = {"rate": ("%", ""), "pitch": ("%", "st"), "volume": ("%", "dB")}
+_UNITS = {"rate": ("%", ""), "pitch": ("%", "st", "Hz"), "volume": ("%", "dB", "")}
 _QUANTITY = re.compile(r"\s*([-+]?)(\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})\s*([a-zA-Z%]*)\s*")
 _UNSPOKEN = ("desc", "meta", "metadata", "lexicon", "mark")
 _BOUNDARIES = {"p": "¶", "s": "."}
+_WORDS = ("w", "token")
+_PREFIX = re.compile(r"(?<=<)[A-Za-z][\w.-]{0,40}(?=:)")
+_USUAL_HZ = 200
+"""What a change of pitch in Hz is taken to be a change from."""
 
 
 def read_ssml(source: str, dialect: Dialect) -> Document:
@@ -48,7 +52,7 @@ def read_ssml(source: str, dialect: Dialect) -> Document:
     root = _parse(source)
     _add(root, PLAIN, document, dialect, depth=0)
     known = {"speak", "break", "prosody", "emphasis", "say-as", "sub", "phoneme", *_BOUNDARIES}
-    if others := {_name(element) for element in root.iter()} - known - {*_UNSPOKEN}:
+    if others := {_name(element) for element in root.iter()} - known - {*_UNSPOKEN, *_WORDS}:
         logger.warning("These SSML elements have no effect: %s.", ", ".join(sorted(others)))
     return document
 
@@ -57,6 +61,10 @@ def _parse(source: str) -> Element:
     source = re.sub(r"^[\s\ufeff]*<\?xml[^>]*>", "", source).lstrip("\ufeff")
     if not re.search(r"<speak[\s>/]", source):
         source = f"<speak>{source}</speak>"
+    # Services take their own elements undeclared, as `<amazon:effect>`.
+    prefixes = {*_PREFIX.findall(source)} - {*re.findall(r"xmlns:([\w.-]+)", source)}
+    declarations = "".join(f' xmlns:{prefix}="{prefix}"' for prefix in prefixes)
+    source = re.sub(r"<speak(?=[\s>])", f"<speak{declarations}", source, count=1)
     try:
         return fromstring(source.encode(errors="replace"))
     except DefusedXmlException as error:
@@ -77,28 +85,36 @@ def _add(element: Element, style: Style, document: Document, dialect: Dialect, d
     name = _name(element)
     if name == "sub":
         document.add_text(_required(element, "alias"), style)
-    elif name in ("break", "say-as", "phoneme"):
-        document.add_insert(_insert(element, document, dialect), style)
+    elif name in ("break", "say-as", "phoneme") and (insert := _insert(element, document, dialect)):
+        document.add_insert(insert, style)
     elif name not in _UNSPOKEN:
         inner = _styled(element, style)
         boundary = Insert(" ", [mark(_BOUNDARIES[name])]) if name in _BOUNDARIES else None
         if boundary:
             document.add_insert(boundary)
-        document.add_text(re.sub(r"\s+", " ", element.text or ""), inner)
+        if name in _WORDS and "".join(element.itertext())[:1].isalnum():
+            document.add_text(" ", inner)
+        document.add_text(_spaced(element.text), inner)
         for child in element:
             _add(child, inner, document, dialect, depth + 1)
-            document.add_text(re.sub(r"\s+", " ", child.tail or ""), inner)
+            document.add_text(_spaced(child.tail, apart=_name(child) in _WORDS), inner)
         if boundary:
             document.add_insert(boundary)
 
 
-def _insert(element: Element, document: Document, dialect: Dialect) -> Insert:
+def _spaced(text: str | None, *, apart: bool = False) -> str:
+    """With single spaces. `apart` keeps a word at its start from joining the one before."""
+    space = " " if apart and text and text[0].isalnum() else ""
+    return re.sub(r"\s+", " ", space + (text or ""))
+
+
+def _insert(element: Element, document: Document, dialect: Dialect) -> Insert | None:
     if _name(element) == "break":
         return Insert(" ", [mark(BREAK, _break_ms(element))])
     written = " ".join(document.cleaned("".join(element.itertext())).split())
     if _name(element) == "say-as":
         words = say_as(written, _required(element, "interpret-as"), element.get("format"), dialect)
-        return Insert(written, said_tokens(words))
+        return Insert(written, said_tokens(words)) if words else None
     if (alphabet := element.get("alphabet", "ipa")) != "ipa":
         raise EscuchaError(
             f"<phoneme> takes the alphabet 'ipa', not '{alphabet}'. Rewrite it in IPA."
@@ -151,23 +167,32 @@ def _styled(element: Element, style: Style) -> Style:
 
 
 def _factor(element: Element, attribute: str, current: float) -> float:
-    """A name sets the value outright, and a number changes the one in force."""
+    """A name or an unsigned rate or volume sets the value. Others change the one in force."""
     value = element.get(attribute)
     if value is None:
         return current
     if value in _NAMED[attribute]:
         return _NAMED[attribute][value]
     match = _QUANTITY.fullmatch(value)
-    if not match or match[3] not in _UNITS[attribute]:
+    if not match or match[3] not in _UNITS[attribute] or match.group(1, 3) == ("", "Hz"):
         raise EscuchaError(
             f'<prosody {attribute}="{value}"> cannot be read. Use a change such as +20%, '
             f"or one of: {', '.join(_NAMED[attribute])}."
         )
     number = min(max(float(match[1] + match[2]), -1000), 1000)
-    percent = number / 100 + bool(match[1])
-    changes = {"%": percent, "": number, "st": 2 ** (number / 12), "dB": 10 ** (number / 20)}
+    signed, unit = bool(match[1]), match[3]
+    if unit == "Hz" and number:
+        logger.warning(f'<prosody pitch="{value}"> is taken as a change from {_USUAL_HZ} Hz.')
+    if attribute == "volume" and not unit:  # SSML 1.0, from 0 to 100.
+        factor = max(current * signed + number / 100, _NAMED["volume"]["silent"])
+    elif attribute == "rate" and not signed:
+        factor = number / 100 if unit else number
+    else:
+        changes = {"%": number / 100 + signed, "": number, "Hz": 1 + number / _USUAL_HZ}
+        changes |= {"st": 2 ** (number / 12), "dB": 10 ** (number / 20)}
+        factor = current * changes[unit]
     lowest, highest = _LIMITS[attribute]
-    if not lowest <= (factor := current * changes[match[3]]) <= highest:
+    if not lowest <= factor <= highest:
         raise EscuchaError(
             f'<prosody {attribute}="{value}"> goes outside {lowest:g} to {highest:g} times '
             f"the normal {attribute}. Use a smaller change."

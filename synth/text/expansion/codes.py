@@ -5,7 +5,7 @@ import re
 from synth.text.expansion.amounts import whole_number
 from synth.text.expansion.letters import as_word_or_letters
 from synth.text.expansion.numbers import cardinal, digits
-from synth.text.expansion.site import LETTER, WORD_END, Rule, Site, any_of, spelt
+from synth.text.expansion.site import LETTER, LOWER, UPPER, WORD_END, Rule, Site, any_of, spelt
 from synth.text.tables import mapping, word_class
 
 _TELEPHONE = (
@@ -16,6 +16,7 @@ _TELEPHONE_DIGITS = range(7, 16)
 _YEARS = re.compile(r"(?:1\d|20)\d\d-(?:1\d|20)\d\d|\d+00?-\d+00")
 _SPACED_TELEPHONE = re.compile(r"\d{2,3}(?: \d{2,3}){2,3} \d\d|\d{2,3} \d{3,4} \d{4}")
 _PART = re.compile(rf"{LETTER}+|\d+|.")
+_CAPITALISED_PART = re.compile(rf"[{UPPER}]+(?![{LOWER}])|[{UPPER}]?[{LOWER}]+|\d+")
 _HOST = r"(?:[\w-]{1,63}\.){1,8}"
 _PATH = r"(?::\d{1,5})?(?:[/?#][^\s<>\"]{0,500}(?<![.,;:!?)\]]))?"
 
@@ -27,6 +28,7 @@ def address_rules() -> list[Rule]:
         (rf"(?i:https?://|ftp://|www\.)(?:{_HOST})?[\w-]{{1,63}}{_PATH}", address),
         (rf"{_HOST}{domain}{WORD_END}{_PATH}", address),
         (r"@\w{1,40}(?:\.\w{1,40}){0,3}", address),
+        (rf"(?<!\w)#(?=\w{{0,9}}{LETTER})(?P<tag>\w{{1,140}})", _hashtag),
     ]
 
 
@@ -61,11 +63,31 @@ def telephone(text: str) -> str:
     return " , ".join(digits(group) for group in re.findall(r"\d+", text))
 
 
+def _hashtag(match: re.Match[str], site: Site) -> str:
+    """Capitals, figures and underscores part its words: `#FelizLunes`, `#8M`."""
+    return " ".join(
+        whole_number(part) if part.isdecimal() else _word_of_tag(part)
+        for run in _PART.findall(match["tag"])
+        for part in _capitalised_parts(run)
+    )
+
+
+def _word_of_tag(part: str) -> str:
+    return part.lower() if part.lower() in ("a", "e", "o", "u", "y") else _address_part(part)
+
+
+def _capitalised_parts(run: str) -> list[str]:
+    return [run] if run.lower() in mapping("loans") else _CAPITALISED_PART.findall(run)
+
+
 def _address_part(part: str) -> str:
     if part.isdecimal():
         return digits(part)
     if part.isalpha():
-        return spelt(part) if len(part) == 1 else as_word_or_letters(part.lower())
+        return " ".join(
+            spelt(word) if len(word) == 1 else as_word_or_letters(word.lower())
+            for word in _capitalised_parts(part) or [part]
+        )
     return mapping("signs").get(part) or mapping("symbols").get(part, "")
 
 

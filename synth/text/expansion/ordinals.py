@@ -8,6 +8,7 @@ from synth.text.expansion.site import WORD_END, Rule, Site, among_capitals, next
 from synth.text.tables import word_class
 
 _MARK = r"(?:(?P<dot>\.)?(?P<mark>[ºª]s?|er|(?<=\.)[oa]s?)|(?P<ending>(?:[rdtmvn]|er)[oa]s?)|°)"
+_NUMERAL = "(?:[IVXLCDM]{1,15}|[ivxlcdm]{1,15})"
 _UNMISTAKABLE = re.compile("[IVX]{2,}|L[IVX]{2,}|[IVXLCDM]{4,}")
 _SURNAME_FOLLOWS = re.compile(r"\. [A-Z]\w+ [A-Z]")
 _LAST_REGNAL_ORDINAL = 10
@@ -19,7 +20,10 @@ def figure_rules() -> list[Rule]:
 
 
 def roman_rules() -> list[Rule]:
-    return [(rf"(?:[IVXLCDM]{{1,15}}|[ivxlcdm]{{1,15}}){WORD_END}", _roman)]
+    return [
+        (rf"(?P<first>{_NUMERAL})(?:[-—]| - | — )(?P<last>{_NUMERAL}){WORD_END}", _roman_range),
+        (rf"{_NUMERAL}{WORD_END}", _roman),
+    ]
 
 
 def _figures(match: re.Match[str], site: Site) -> str | None:
@@ -77,6 +81,16 @@ def _roman(match: re.Match[str], site: Site) -> str | None:
     if (sure or titled) and introduced and (noun := noun_after(match)):
         return _agreeing(number, *noun)
     return cardinal(number) if sure else None
+
+
+def _roman_range(match: re.Match[str], site: Site) -> str | None:
+    """It may count down, as centuries before Christ do."""
+    numerals = match["first"], match["last"]
+    first, last = (roman_value(numeral.upper()) for numeral in numerals)
+    sure = site.before[0] in word_class("numbered") or any(map(_UNMISTAKABLE.fullmatch, numerals))
+    if not (first and last and sure) or _is_word(numerals[1], site.before[0]):
+        return None
+    return f"{cardinal(first)} a {cardinal(last)}"
 
 
 def _is_word(numeral: str, before: str) -> bool:

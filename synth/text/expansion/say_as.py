@@ -1,9 +1,10 @@
 """Readings that SSML's `say-as` asks for by name."""
 
+import logging
 import re
 from collections.abc import Callable
 
-from synth.errors import EscuchaError, suggest
+from synth.errors import suggest
 from synth.phones import Dialect
 from synth.text.expansion.amounts import AMOUNT, WHOLE, read_amount, value
 from synth.text.expansion.calendar import clock, date_words
@@ -12,11 +13,16 @@ from synth.text.expansion.numbers import cardinal, ordinal, roman_value
 from synth.text.expansion.readers import expand_at
 from synth.text.expansion.site import Site
 
+_log = logging.getLogger(__name__)
+
 _LONGEST = 200
 
 
-def say_as(text: str, kind: str, order: str | None, dialect: Dialect) -> str:
-    """`order` gives the parts of a date, as in `dmy`."""
+def say_as(text: str, kind: str, order: str | None, dialect: Dialect) -> str | None:
+    """`order` gives the parts of a date, as in `dmy`.
+
+    Where the kind is unknown or does not fit, SSML asks that the text be read as any other: None.
+    """
     site = Site(dialect)
     readers: dict[str, Callable[[], str | None]] = {
         **dict.fromkeys(
@@ -30,11 +36,12 @@ def say_as(text: str, kind: str, order: str | None, dialect: Dialect) -> str:
         "telephone": lambda: ("más " if text.startswith("+") else "") + telephone(text),
     }
     if kind not in readers:
-        raise EscuchaError(f"<say-as> cannot interpret as '{kind}'. {suggest(kind, readers)}")
+        remedy = suggest(kind, readers)
+        _log.warning(f"<say-as> has no '{kind}', so its text is read as usual. {remedy}")
+        return None
     if len(text) > _LONGEST or not (words := readers[kind]()):
-        raise EscuchaError(
-            f"<say-as> cannot read '{text[:40]}' as {kind}. Change one or the other."
-        )
+        _log.warning(f"<say-as> cannot read '{text[:40]}' as {kind}, so it is read as usual.")
+        return None
     return words
 
 
@@ -59,6 +66,11 @@ def _ordinal(text: str, site: Site) -> str | None:
 
 def _date(text: str, order: str | None, site: Site) -> str | None:
     parts = re.split("[-/. ]", text)
+    # Some services write the format out, as `dd/mm/yyyy`, and some dates have no separators.
+    order = "".join(dict.fromkeys(re.findall("[dmy]", (order or "").lower())))
+    if len(text) == 8 and text.isdecimal():
+        widths = "".join(r"(\d{4})" if field == "y" else r"(\d\d)" for field in order or "ymd")
+        parts = re.split(widths, text)[1:-1] or parts
     if not order:
         order = ("ymd" if len(parts[0]) == 4 else "dmy")[: len(parts)]
     if len(order) != len(parts) or not all(part.isdecimal() and len(part) <= 4 for part in parts):

@@ -8,7 +8,7 @@ from synth.errors import EscuchaError
 from synth.phones import PHONES, SILENCE
 from synth.prosody import Prosody, group_spans, plan
 from synth.text import analyse
-from tests.synth.text.helpers import reading, spoken
+from tests.synth.text.helpers import ipa, reading, spoken
 
 CLEAN = 'El niño dijo "sí" en la ventana. Juan, ¿vienes mañana? ¡Qué frío!'
 PIECES = [
@@ -97,3 +97,42 @@ def test_nothing_to_say(text):
 def test_a_wrong_dialect_gets_the_nearest():
     with pytest.raises(EscuchaError, match="es-ES"):
         analyse("hola", dialect="es-es")
+
+
+@pytest.mark.parametrize(
+    ("typed", "wanted"),
+    [
+        ("Gracias por venir #FelizLunes", "gracias por venir feliz lunes"),
+        ("#DíaDeLaMadre2024 y #pan_y_vino", "día de la madre dos mil veinticuatro y pan y vino"),
+        ("#8M en #YouTube, #MiDNIYaVale", "ocho eme en youtube mi de ene i ya vale"),
+        ("Sigue a @AnaRuiz, la #1", "sigue a arroba ana ruiz la número uno"),
+        ("los siglos XII-XIII", "los siglos doce a trece"),
+        ("los siglos v–iv", "los siglos cinco a cuatro"),
+        ("los actos I - III", "los actos uno a tres"),
+        ("arte (XVI-XVIII)", "arte dieciséis a dieciocho"),
+    ],
+)
+def test_hashtags_and_ranges_of_numerals(typed, wanted):
+    assert spoken(typed) == wanted
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hace dos días no teníamos otra solución.",
+        "Aquí también había un camión rapidísimo, según la policía.",
+        "Mañana podrá ver el teléfono de María González.",
+        "Cantábamos en la panadería, mirándonos.",
+    ],
+)
+def test_an_accent_that_a_word_always_has_need_not_be_typed(text):
+    typed = text.translate(str.maketrans("áéíóú", "aeiou"))
+    assert ipa(typed) == ipa(text)
+    assert spoken(typed) == spoken(text).translate(str.maketrans("áéíóú", "aeiou"))
+
+
+def test_a_word_that_exists_without_an_accent_is_left_alone():
+    said = ipa("publico hacia seria cambiamos acabamos fueron materia canon tomas quisimos")
+    assert said.replace(".", "") == (
+        "puˈβliko asja ˈseɾja kamˈbjamos akaˈβamos ˈfweɾon maˈteɾja ˈkanon ˈtomas kiˈsimos"
+    )

@@ -51,6 +51,11 @@ def test_signs_that_look_like_tags_stay_text():
         ('<say-as interpret-as="date" format="md">3/5</say-as>', "cinco de marzo"),
         ('<say-as interpret-as="time">13.30</say-as>', "trece y media"),
         ('<say-as interpret-as="telephone">91 23</say-as>', "nueve uno dos tres"),
+        (
+            '<say-as interpret-as="date" format="mm/dd/yyyy">3/5/2000</say-as>',
+            "cinco de marzo de dos mil",
+        ),
+        ('<say-as interpret-as="date">20000305</say-as>', "cinco de marzo de dos mil"),
         ("<emphasis>21</emphasis> casas", "veintiuna casas"),
     ],
 )
@@ -58,6 +63,40 @@ def test_ssml_readings(markup, wanted):
     head = '<?xml version="1.0" encoding="ISO-8859-1"?>\n'
     namespace = 'xmlns="http://www.w3.org/2001/10/synthesis"'
     assert spoken(f"{head}<speak {namespace}>{markup}</speak>") == spoken(markup) == wanted
+
+
+@pytest.mark.parametrize(
+    "markup",
+    [
+        "<s><w>La</w><w>casa</w><w>es</w><w>grande</w><w>.</w></s>",
+        "La<token>casa</token>es<w><emphasis>gran</emphasis>de</w>",
+        'La casa <amazon:effect name="whispered">es grande</amazon:effect>',
+    ],
+)
+def test_words_and_the_elements_of_services(markup):
+    assert spoken(f"<speak>{markup}</speak>") == "la casa es grande"
+
+
+@pytest.mark.parametrize(("kind", "warning"), [("address", "no 'address'"), ("date", "as date")])
+def test_a_say_as_that_cannot_be_followed_is_read_as_usual(kind, warning, caplog):
+    text = f'Vive en <say-as interpret-as="{kind}">la calle Mayor 12</say-as>.'
+    assert spoken(text) == "vive en la calle mayor doce"
+    assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("outer", "inner", "same"),
+    [
+        ('rate="50%"', 'rate="200%"', 'rate="200%"'),
+        ('rate="slow"', 'rate="1.5"', 'rate="150%"'),
+        ('rate="50%"', 'rate="+50%"', 'rate="75%"'),
+        ('volume="loud"', 'volume="50"', 'volume="soft"'),
+        ('pitch="+0Hz"', 'pitch="+20Hz"', 'pitch="+10%"'),
+    ],
+)
+def test_prosody_within_prosody(outer, inner, same):
+    nested = phones(f"<prosody {outer}><prosody {inner}>La casa.</prosody></prosody>")
+    assert nested == phones(f"<prosody {same}>La casa.</prosody>") != phones("La casa.")
 
 
 def test_phoneme():
@@ -95,8 +134,6 @@ def test_emphasis_makes_a_word_longer_higher_and_louder():
         ('<speak><break time="999s"/>a</speak>', "at most 30 s"),
         ('<speak><prosody rate="1%">a</prosody></speak>', "outside"),
         ('<speak><prosody pitch="200Hz">a</prosody></speak>', "cannot be read"),
-        ('<speak><say-as interpret-as="dates">1</say-as></speak>', "Did you mean 'date'"),
-        ('<speak><say-as interpret-as="date">99/99</say-as></speak>', "cannot read"),
         ('<speak><phoneme ph="ǂa">a</phoneme></speak>', "not a sound of Spanish"),
         ("<speak><sub>a</sub></speak>", "alias"),
         ("<speak>" + "<s>" * 5000 + "a" + "</s>" * 5000 + "</speak>", "nested"),
