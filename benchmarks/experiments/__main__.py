@@ -21,6 +21,7 @@ class Experiment(NamedTuple):
 EXPERIMENTS = {
     "hoyos": Experiment(reports.hoyos, SMALL),
     "hoyos-noise": Experiment(reports.hoyos_in_noise, SMALL),
+    "hoyos-mbrola": Experiment(reports.hoyos_with_mbrola, SMALL),
     "sentences": Experiment(reports.sentences, SMALL),
     "choices": Experiment(reports.choices, BASE),
     "controls": Experiment(reports.controls, SMALL, take_controls),

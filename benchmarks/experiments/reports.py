@@ -19,6 +19,12 @@ _HOYOS = (
     "Hoyos's 50 people scored 92% on his residual LPC and 95% on MBROLA, and 100% on stress. They "
     "heard other words from other recordings, so that is context and no comparison."
 )
+_MBROLA = (
+    "The words are those of [the table of our methods](../hoyos/README.md). The program MBROLA says "
+    "them with each of its Spanish voices, from the phones, durations and melody that our two "
+    "methods get, lowered for the six men. Ours use the diphones of the voice `allison`, so a "
+    "difference from MBROLA mixes the method with the speaker. See [the confusions](confusions.md)."
+)
 _NOISE = "These are the words heard [in quiet](../hoyos/README.md), 5 dB above speech-shaped noise."
 _SENTENCES = (
     "The built-in sentences, and the built-in nonsense sentences, in which meaning is no help. "
@@ -61,13 +67,17 @@ def hoyos_in_noise(name: str) -> None:
     _words(name, "Hoyos's table, in noise", _NOISE)
 
 
-def _words(name: str, title: str, remark: str) -> None:
+def hoyos_with_mbrola(name: str) -> None:
+    _words(name, "Hoyos's table, with MBROLA itself", _HOYOS, method=_MBROLA)
+
+
+def _words(name: str, title: str, remark: str, method: str = _WORDS) -> None:
     results = pages.scored(name)
     together, phones = pages.section(results, ALL), pages.section(results, "phones")
     tables = pages.shown([Tables(results, together).cells(), Tables(results, phones).ranking()])
     figure = pages.figure(name, results, together, "by domain")
     pages.write_confusions(name, results)
-    pages.write_machine_page(name, title, _WORDS, remark, tables, figure)
+    pages.write_machine_page(name, title, method, remark, tables, figure)
 
 
 def sentences(name: str) -> None:
