@@ -103,6 +103,7 @@ def score(
     along: str | None = None,
     toward: str | None = None,
     wide: bool = False,
+    values: Mapping[str, float] | None = None,
     rows_per_listener: int | None = None,
     database: str | None = None,
     rehearsal: bool = False,
@@ -113,7 +114,7 @@ def score(
     `columns` maps roles to columns, as in `{"listener": "WorkerId"}`. `by` splits on columns,
     `where` keeps the rows with a value or a list of values, and `names` gives systems the names
     to show. `measures` is a study whose objective measures go beside answers from elsewhere.
-    The other keywords are the options of `escucha score`.
+    `values` numbers a scale of words. The other keywords are the options of `escucha score`.
     """
     from harness.analysis.answers import Answers
     from harness.analysis.objective import measures_alone
@@ -126,7 +127,7 @@ def score(
 
     roles = mappings(columns.items() if isinstance(columns, Mapping) else columns or ())
     stated = Stated(scale and (scale[0], scale[1]), better, source, along, toward)
-    options = ReadingOptions(tuple(roles), wide, rows_per_listener, language, stated)
+    options = ReadingOptions(tuple(roles), wide, rows_per_listener, language, stated, values or {})
     conditions, own = _conditions(where), _study_among(frame)
     measured = _measured(measures or own, required=bool(measures))
     try:

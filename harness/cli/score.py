@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sys
 from collections.abc import Sequence
@@ -49,6 +50,10 @@ def command(
     ] = None,
     title: Annotated[str, Option(metavar="TEXT", help="The report's title.")] = "",
     wide: Annotated[bool, Option("--wide", help="The file has a column per system.")] = False,
+    value: Annotated[
+        list[str] | None,
+        Option(metavar="ANSWER=NUMBER", help="The score that an answer in words stands for."),
+    ] = None,
     rows_per_listener: Annotated[
         int | None, Option(min=1, metavar="N", help="With no listener id: each N rows are one.")
     ] = None,
@@ -88,7 +93,11 @@ def command(
     names = assignments(name, "--name", "SYSTEM=NAME")
     scored = score(
         paths,
-        columns=assignments(column, "--column", "ROLE=NAME"),
+        columns=[
+            pair
+            for text in column or ()
+            for pair in assignments([text], "--column", "ROLE=NAME").items()
+        ],
         by=by or (),
         where=where,
         screening=not no_screening,
@@ -101,6 +110,7 @@ def command(
         along=along,
         toward=toward,
         wide=wide,
+        values=dict(map(_numbered, value or ())),
         rows_per_listener=rows_per_listener,
         database=database,
         rehearsal=rehearsal,
@@ -143,6 +153,13 @@ def assignments(texts: Sequence[str] | None, option: str, form: str) -> dict[str
             raise EscuchaError(f"{option} {text}: write it as {form}.")
         pairs[text[0] + key] = value
     return pairs
+
+
+def _numbered(text: str) -> tuple[str, float]:
+    answer, _, number = text.rpartition("=")
+    if not (answer and re.fullmatch(r"\s*[-+]?\d{1,9}([.,]\d+)?\s*", number)):
+        raise EscuchaError(f"--value {text}: write it as ANSWER=NUMBER, such as 'very good=5'.")
+    return answer, float(number.replace(",", "."))
 
 
 def _ends(scale: str) -> tuple[float, float]:

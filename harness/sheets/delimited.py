@@ -25,7 +25,7 @@ def text_rows(path: Path, text: str, expect: Collection[str]) -> list[Row]:
         raise EscuchaError(f"{path} is not a table. Give a CSV, TSV or XLSX file.")
     if text.count("\n") > grid.MAX_ROWS:
         raise grid.too_large(path)
-    lines = [f"{line}\n" for line in text.replace("\0", "").split("\n")]
+    lines = [f"{line}\n" for line in text.split("\n")]
     if max(map(len, lines)) > 10 * csv.field_size_limit():
         raise EscuchaError(f"{path} has a line of over a million characters. Is it a table?")
     if lines[0].startswith("```"):

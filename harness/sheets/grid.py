@@ -1,5 +1,6 @@
 """The cells of a file before they are a table: their limits, and where the header is."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ MAX_COLUMNS = 5_000
 MAX_CELLS = 30_000_000
 HEAD_ROWS = 50
 """How many rows are looked at to find the header and the delimiter."""
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 
 
 class Row(NamedTuple):
@@ -56,4 +58,13 @@ def header_index(rows: Sequence[Row], expect: Collection[str]) -> int:
     if max(known) >= min(2, usual):
         return known.index(max(known))
     # R and pandas leave the first column, of row numbers, without a name.
-    return next(i for i, row in enumerate(head) if filled[i] + (not row.cells[0]) >= usual)
+    first = next(i for i, row in enumerate(head) if filled[i] + (not row.cells[0]) >= usual)
+    return first - 1 if first and _names_numbers(head[first - 1], head[first]) else first
+
+
+def _names_numbers(upper: Row, lower: Row) -> bool:
+    """Whether a row with blank cells is a header: it has words over most of the next's numbers."""
+    pairs = zip(upper.cells, lower.cells, strict=False)
+    over = [name for name, cell in pairs if _NUMBER.fullmatch(cell)]
+    words = sum(bool(name) and not _NUMBER.fullmatch(name) for name in over)
+    return len(upper.cells) >= len(lower.cells) and words > max(len(over) / 2, 1)

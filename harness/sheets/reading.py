@@ -27,6 +27,8 @@ class Sheet:
     rows: list[list[str]]
     lines: list[int]
     """The line of the file on which each row starts, from 1."""
+    above: list[list[str]]
+    """The rows over the header, such as a title."""
 
     def records(self) -> list[dict[str, str]]:
         """Each row, keyed by the names of the columns in lower case."""
@@ -46,14 +48,16 @@ def read_sheet(path: Path, *, expect: Collection[str] = ()) -> Sheet:
     rows = _rows(path, expect)
     if not rows:
         raise EscuchaError(f"{path} is empty. It needs a row of column names, then the data.")
-    header, *body = rows[grid.header_index(rows, expect) :]
+    start = grid.header_index(rows, expect)
+    header, *body = rows[start:]
     columns = header.cells
     while not columns[-1] and not any(any(row.cells[len(columns) - 1 :]) for row in body):
         columns.pop()
     if len(columns) * len(body) > grid.MAX_CELLS:
         raise grid.too_large(path)
     cells = [_fitted(path, row, len(columns)) for row in body]
-    return Sheet(path, list(map(unguarded, columns)), cells, [row.line for row in body])
+    lines, above = [row.line for row in body], [row.cells for row in rows[:start]]
+    return Sheet(path, list(map(unguarded, columns)), cells, lines, above)
 
 
 def _rows(path: Path, expect: Collection[str]) -> list[Row]:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import Answers, as_text
-from harness.analysis.readers import webmushra, wide
+from harness.analysis.readers import golisten, jspsych, mturk, qualtrics, webmushra, wide
+from harness.analysis.readers.doubts import DUPLICATE, duplicates, row_hashes
 from harness.analysis.readers.long import ReadingOptions, tidied
 from harness.analysis.readers.measures import with_measures
 from harness.analysis.readers.source import FILE, USUAL_NAMES, Source
@@ -29,15 +30,8 @@ def read_files(paths: Sequence[Path], options: ReadingOptions) -> Answers:
     names = [path.name for path in paths]
     names = names if len(set(names)) == len(names) else [path.as_posix() for path in paths]
     warnings: list[str] = []
-    tables = []
-    for path, name in zip(paths, names, strict=True):
-        source = _source(path, name, options, warnings)
-        table = tidied(source, options)
-        if paths[1:] and source.numbered:
-            table["listener"] = f"{name} " + table["listener"]
-        tables.append(table)
-    warnings += _shared_listeners(tables)
-    return _answers(pd.concat(tables, ignore_index=True), options, warnings)
+    sources = [_source(*named, options, warnings) for named in zip(paths, names, strict=True)]
+    return _answers(sources, names, options, warnings)
 
 
 def read_frame(frame: pd.DataFrame, options: ReadingOptions) -> Answers:
@@ -47,11 +41,24 @@ def read_frame(frame: pd.DataFrame, options: ReadingOptions) -> Answers:
     cells = pd.DataFrame(
         dict(zip(names, texts, strict=True)), np.arange(len(frame)) + 1, dtype=object
     )
-    source = _filled(Source("The table", cells, []))
-    return _answers(tidied(source, options), options, source.warnings)
+    source = Source("The table", cells, [])
+    return _answers([source], [source.name], options, source.warnings)
 
 
-def _answers(table: pd.DataFrame, options: ReadingOptions, warnings: list[str]) -> Answers:
+def _answers(
+    sources: Sequence[Source], names: Sequence[str], options: ReadingOptions, warnings: list[str]
+) -> Answers:
+    tables, hashes = [], []
+    for source, name in zip(sources, names, strict=True):
+        source.require_answers()
+        hashes.append(row_hashes(source))
+        tables.append(table := tidied(source, options))
+        if sources[1:] and source.numbered:
+            table["listener"] = f"{name} " + table["listener"]
+    warnings += _shared_listeners(tables)
+    table = pd.concat(tables, ignore_index=True)
+    if marks := duplicates(sources, hashes, warnings):
+        table[DUPLICATE] = pd.Series(marks, dtype=object)
     table = with_measures(_one_spelling(table, warnings), options.stated, warnings)
     return Answers(table, warnings=warnings)
 
@@ -59,22 +66,18 @@ def _answers(table: pd.DataFrame, options: ReadingOptions, warnings: list[str]) 
 def _source(path: Path, name: str, options: ReadingOptions, warnings: list[str]) -> Source:
     asked = [text for m in options.columns for text in (m.target, m.target.split(":")[0])]
     known = chain(_USUAL, asked, webmushra.HEADERS, wide.TIMESTAMPS, *USUAL_NAMES.values())
-    sheet = read_sheet(path, expect=set(known))
+    platforms = (*qualtrics.HEADERS, *mturk.HEADERS, *jspsych.HEADERS)
+    sheet = golisten.with_one_header(read_sheet(path, expect={*known, *platforms}))
     counts = Counter(column.lower() for column in sheet.columns)
     if twice := [name for name in (*_USUAL, *asked) if counts[name.lower()] > 1]:
         raise EscuchaError(f"{path} has two columns called '{twice[0]}'. Rename one.")
     cells = pd.DataFrame(sheet.rows, sheet.lines, _distinct(sheet.columns), dtype=object)
     # Files that were joined end to end repeat their header.
     cells = cells[[row != sheet.columns for row in sheet.rows]] if sheet.rows else cells
-    source = _filled(Source(str(path), cells, warnings))
+    source = Source(str(path), cells, warnings)
+    source.headers = dict(zip(cells.columns, sheet.columns, strict=True))
     if source.find(FILE) is None:
         source.cells = cells.assign(**{FILE: pd.Series(name, cells.index, dtype=object)})
-    return source
-
-
-def _filled(source: Source) -> Source:
-    if source.cells.empty:
-        raise source.error("there are no answers yet, only the names of the columns.")
     return source
 
 
@@ -108,7 +111,18 @@ def _one_spelling(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
             if odd := [name for name in names if merged[name] != name]:
                 warnings.append(f"The {role} '{odd[0]}' is taken for '{merged[odd[0]]}'.")
                 table[role] = table[role].map(merged)
+            warnings += _alike_but_for_case(role, list(usual.values()))
     return table
+
+
+def _alike_but_for_case(role: str, names: Sequence[str]) -> list[str]:
+    first: dict[str, str] = {}
+    return [
+        f"The {role}s '{other}' and '{name}' differ only in letter case, and are kept apart. "
+        "If they are one, correct the file."
+        for name in names
+        if (other := first.setdefault(name.casefold(), name)) != name
+    ][:1]
 
 
 def _folded(name: str, is_label: bool) -> str:

@@ -1,20 +1,25 @@
 """Any table as the tidy one: find the roles, then work out the scores."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from harness.analysis.answers import NUMBERS
+from harness.analysis.readers import golisten, jspsych, mturk, qualtrics
 from harness.analysis.readers.along import read_along
+from harness.analysis.readers.doubts import check_scores
 from harness.analysis.readers.measures import Stated, known_protocols
 from harness.analysis.readers.numbers import VERDICTS, numbers
 from harness.analysis.readers.source import INGREDIENTS, ROLES, USUAL_NAMES, Mapped, Source
+from harness.analysis.readers.summaries import drop_summary_listeners
 from harness.analysis.readers.webmushra import read_webmushra
 from harness.analysis.readers.wide import from_header, read_wide
 from harness.forms.transcripts import compare_transcript
 
+_PLATFORMS = (qualtrics, mturk, jspsych, golisten)
+"""Each has `prepare`, which recognises its tables, `find_listeners` and `find_answers`."""
 _OUR_VALUES = {
     "role": {"test", "training", "gold", "trap", "headphones", "question"},
     "source": {"people", "simulated", "machine", "computed"},
@@ -31,21 +36,29 @@ class ReadingOptions:
     rows_per_listener: int | None = None
     language: str = ""
     stated: Stated = field(default_factory=Stated)
+    values: Mapping[str, float] = field(default_factory=dict)
+    """The number that each answer stands for."""
 
 
 def tidied(source: Source, options: ReadingOptions) -> pd.DataFrame:
     """The tidy table, with the source's other columns after it."""
+    source.values = {answer.strip().lower(): value for answer, value in options.values.items()}
     _find_roles(source, options)
     if options.language:
         source.roles.pop("language", None)
         source.assume("language", options.language)
     if "system" not in source.roles:
         raise _missing(source, "system", "--column system=NAME")
+    if not source.is_wide:
+        drop_summary_listeners(source)
+    is_rated = "score" in source.roles and not {"score_max", "version"} & source.roles.keys()
     _work_out_scores(source)
     tidy = {role: values for role, values in source.roles.items() if role not in INGREDIENTS}
     for role in NUMBERS:
         if role in tidy and tidy[role].dtype != float:
             tidy[role] = numbers(source, role)
+    if is_rated and not options.stated.scale:
+        check_scores(source, tidy["score"])
     for column in source.cells.columns:
         if column.lower() not in ROLES:
             tidy.setdefault(column, source.cells[column])
@@ -55,14 +68,15 @@ def tidied(source: Source, options: ReadingOptions) -> pd.DataFrame:
 
 
 def _find_roles(source: Source, options: ReadingOptions) -> None:
+    platform = next((each for each in _PLATFORMS if each.prepare(source, options.columns)), None)
+    source.require_answers()
     in_header = [m for m in options.columns if from_header(m) and not source.find("header")]
-    for mapped in options.columns:
-        if mapped not in in_header:
-            source.apply(mapped)
     if size := options.rows_per_listener:
         if len(source.cells) % size:
             raise source.error(f"{len(source.cells)} rows are no multiple of {size} per listener.")
-        source.number_listeners(np.arange(len(source.cells)) // size)
+        if not any(mapped.role == "listener" for mapped in options.columns):
+            source.number_listeners(np.arange(len(source.cells)) // size)
+    source.apply([mapped for mapped in options.columns if mapped not in in_header])
     read_webmushra(source)
     for role in ROLES:
         if _means_the_same(source, role):
@@ -71,18 +85,22 @@ def _find_roles(source: Source, options: ReadingOptions) -> None:
         source.roles.pop("score", None)
     read_along(source, options.stated)
     _guess(source, "listener", "item")
+    if platform:
+        platform.find_listeners(source)
     if in_header or options.wide:
         read_wide(source, in_header, certain=True)
-    elif not _has_scores(source):
+    elif not source.has_scores():
         _guess(source, "score")
         # In a wide table, a column called `reference` is a system.
-        if not _has_scores(source) and (
+        if not source.has_scores() and (
             "response" in source.roles or source.find(*USUAL_NAMES["response"])
         ):
             _guess(source, "response", "expected")
-        if not _has_scores(source) and "system" not in source.roles:
+        if not (platform or source.has_scores() or "system" in source.roles):
             read_wide(source, (), certain=False)
     _guess(source, "system")
+    if platform and not source.is_wide:
+        platform.find_answers(source)
 
 
 def _means_the_same(source: Source, role: str) -> bool:
@@ -102,14 +120,9 @@ def _guess(source: Source, *roles: str) -> None:
             source.warn(f"'{column}' is read as the column `{role}`.")
 
 
-def _has_scores(source: Source) -> bool:
-    roles = source.roles.keys()
-    return bool(roles & {"score", "correct", "winner"} or roles >= {"response", "expected"})
-
-
 def _work_out_scores(source: Source) -> None:
     roles = source.roles
-    if not _has_scores(source):
+    if not source.has_scores():
         raise _missing(
             source,
             "score",

@@ -2,8 +2,10 @@
 
 import math
 import re
+import shlex
 import unicodedata
 from collections.abc import Mapping
+from functools import partial
 
 from harness.analysis.readers.source import Column, Source
 
@@ -12,8 +14,10 @@ _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 _LABELLED = re.compile(
     r"([+-]?\d+)(?:\s*[-–:=(]\s*|\.?\s+)[^\W\d_][^\d]+|[^\W\d_][^\d]+\(([+-]?\d+)\)"
 )
+_GLOSS = re.compile(r"\s*(?:\s[-–—]\s|:|\().*", re.DOTALL)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _LARGEST = 1e12
+_MOST_WORDS = 11
 
 RATINGS = {
     label: float(point)
@@ -39,20 +43,37 @@ def number(cell: str, words: Mapping[str, float] = RATINGS) -> float | None:
     if labelled := _LABELLED.fullmatch(text):
         text = labelled[1] or labelled[2]
     if not _NUMBER.fullmatch(text):
-        return words.get(text)
+        return words.get(text, words.get(_GLOSS.sub("", text)))
     return value if abs(value := float(text.replace(",", "."))) < _LARGEST else None
+
+
+def score_of(source: Source, cell: str, words: Mapping[str, float] = RATINGS) -> float | None:
+    """The same, unless the user has numbered that answer."""
+    return source.values.get(cell.lower(), number(cell, words))
 
 
 def numbers(source: Source, role: str, words: Mapping[str, float] = RATINGS) -> Column:
     """The numbers of a role. A cell that is neither one nor plainly missing is an error."""
     cells = source.roles[role]
-    values = {cell: number(cell, words) for cell in cells.unique()}
-    for cell, value in values.items():
-        if value is None:
-            cause = f"the {role} '{cell}' is not a number. Correct it, or leave the cell empty."
-            raise source.error(cause, cells.index[cells == cell][0])
+    read = partial(score_of, source) if role in ("score", "correct") else number
+    values = {cell: read(cell, words) for cell in cells.unique()}
+    if unclear := [cell for cell, value in values.items() if value is None]:
+        raise source.error(
+            _unclear(role, unclear, list(values)), cells.index[cells == unclear[0]][0]
+        )
     commas = [cell for cell in values if "," in cell and _NUMBER.fullmatch(cell)]
     if commas and all(map(_THOUSANDS.fullmatch, commas)):
         cause = f"the comma in '{commas[0]}' may mark decimals or thousands. Use a point, or none."
         raise source.error(cause, cells.index[cells == commas[0]][0])
     return cells.map(values).astype(float)
+
+
+def _unclear(role: str, unclear: list[str], answers: list[str]) -> str:
+    words = [cell for cell in answers if cell.lower() not in _MISSING]
+    if role != "score" or len(words) > _MOST_WORDS or any(map(_NUMBER.fullmatch, words)):
+        return f"the {role} '{unclear[0]}' is not a number. Correct it, or leave the cell empty."
+    options = " ".join(f"--value {shlex.quote(f'{word}=NUMBER')}" for word in words)
+    return (
+        f"the score '{unclear[0]}' is not a number. The order of a scale of words is never "
+        f"guessed, so number each: {options}."
+    )

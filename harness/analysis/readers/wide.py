@@ -2,22 +2,36 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from harness.analysis.readers.numbers import number
+from harness.analysis.readers.numbers import score_of
 from harness.analysis.readers.source import FILE, Mapped, Source
+from harness.analysis.readers.summaries import drop_summary_rows, summary_columns
 
 HEADER = "header"
 """In `--column ROLE=header:PATTERN`, stands for the names of the columns of scores."""
 TIMESTAMPS = ("timestamp", "marca temporal")
+Layout: TypeAlias = dict[str, dict[str, str]]
+"""For each column of scores, the system and any other roles of its cells."""
 
 _KEYS = ("listener", "item", "test", "condition")
 _GRID = re.compile(r"(?P<item>.*?)\s*\[(?P<system>[^\[\]]+)\]", re.DOTALL)
-_SUMMARY = r"(?i)(totals?|sum|suma|mean|average|media|promedio):?"
-_NOT_SCORES = re.compile(r"(?i)|id|.*\b(age|edad|years?|años|time|duration|total score)\b.*")
+_NOT_SCORES = re.compile(
+    r"(?i)(\(\d+\) )?|id|.*\b(age|edad|years?|años|time|duration|total score)\b.*"
+)
+_WORD = re.compile(r"[A-Z]?[a-zñ]+|[A-Z]+(?![a-z])")
+_ASIDES = {
+    *("age", "edad", "years", "años", "time", "tiempo", "duration", "seconds", "id", "code"),
+    *("surveycode", "plays", "played", "replays", "clicks", "comment", "comments", "feedback"),
+    *("gender", "sex", "sexo", "native", "headphones", "consent"),
+}
+"""Words in the names of a survey's questions that rate nothing."""
+_MOST_POINTS = 11
 
 
 def from_header(mapped: Mapped) -> bool:
@@ -26,73 +40,92 @@ def from_header(mapped: Mapped) -> bool:
 
 def read_wide(source: Source, asked: Sequence[Mapped], *, certain: bool) -> None:
     """Give a row to each score, if the table is wide. Otherwise leave it as it is."""
-    free = [column for column in source.cells.columns if column not in {*source.used, FILE}]
+    free = free_columns(source)
     if asked:
-        columns = _by_pattern(source, free, asked)
-    else:
-        numeric = [column for column in free if _holds_scores(source, column)]
-        grid = {c: match.groupdict() for c in numeric if (match := _GRID.fullmatch(c))}
-        columns = grid or {column: {"system": column} for column in numeric}
-        likely = len(columns) > 1 and (grid or _is_wide(source, free, numeric))
-        if not (columns and (certain or likely)):
-            return
+        spread_scores(source, _by_pattern(source, free, asked), asked)
+        return
+    numeric = score_columns(source, free)
+    grid = {c: match.groupdict() for c in numeric if (match := _GRID.fullmatch(c))}
+    columns = grid or {column: {"system": column} for column in numeric}
+    if columns and (certain or (len(columns) > 1 and (grid or _is_wide(source, free, numeric)))):
+        spread_scores(source, columns)
+
+
+def free_columns(source: Source) -> list[str]:
+    taken = {*source.used, *source.bookkeeping, FILE}
+    return [column for column in source.cells.columns if column not in taken]
+
+
+def score_columns(source: Source, columns: Sequence[str]) -> list[str]:
+    """Those that hold numbers, but for ages, times and the means of the others."""
+    numeric = [c for c in columns if not _NOT_SCORES.fullmatch(c) and _has_numbers(source, c)]
+    summaries = summary_columns(source, numeric)
+    return [column for column in numeric if column not in summaries]
+
+
+def answer_columns(source: Source, columns: Sequence[str]) -> list[str]:
+    """Among a survey's questions: those with numbers, or failing that those with a few words."""
+    columns = [c for c in columns if _ASIDES.isdisjoint(map(str.lower, _WORD.findall(c)))]
+    filled = {c: {*source.cells[c].unique()} - {""} for c in columns}
+    few = [c for c in columns if 0 < len(filled[c]) <= _MOST_POINTS]
+    shared = [c for c in few if any(filled[c] & filled[other] for other in few if other != c)]
+    return score_columns(source, columns) or shared or few[:1] * (len(columns) == 1)
+
+
+def spread_scores(source: Source, columns: Layout, asked: Sequence[Mapped] = ()) -> None:
     if "item" in source.roles and not any(mapped.role == "item" for mapped in asked):
         columns = {
             c: {r: v for r, v in roles.items() if r != "item"} for c, roles in columns.items()
         }
     _describe(source, columns)
-    _drop_summaries(source)
+    drop_summary_rows(source, list(columns))
     if "item" not in source.roles:
         source.number_listeners(np.arange(len(source.cells)))
     source.spread(columns)
+    source.is_wide = True
 
 
-def _by_pattern(
-    source: Source, names: list[str], asked: Sequence[Mapped]
-) -> dict[str, dict[str, str]]:
-    headers = pd.Series(names, names, dtype=object)
-    roles = {"system": headers}
-    roles |= {m.role: m.cut(headers, m.target.partition(":")[2] or "(?s).+") for m in asked}
-    matched = pd.DataFrame(roles).dropna()
-    columns = {
-        name: {role: str(matched.loc[name, role]) for role in roles}
-        for name in matched.index
-        if _has_numbers(source, name)
-    }
-    if not columns:
+def _by_pattern(source: Source, names: list[str], asked: Sequence[Mapped]) -> Layout:
+    """By the columns' names, or by their other headers if the patterns match more of those."""
+    for role, count in Counter(mapped.role for mapped in asked).items():
+        if count > 1:
+            raise source.error(
+                f"--column {role} is given {count} times. Write one pattern for all."
+            )
+    further = pd.Series([source.headers.get(name, name) for name in names], names, dtype=object)
+    own = pd.Series(names, names, dtype=object)
+    layouts = []
+    for headers in own, further:
+        roles = {"system": headers}
+        roles |= {m.role: m.cut(headers, m.target.partition(":")[2] or "(?s).+") for m in asked}
+        matched = list(pd.DataFrame(roles).dropna().index)
+        # With no numbers at all, the scale may be of words, which the user is then told to number.
+        scores = [c for c in matched if _has_numbers(source, c)] or answer_columns(source, matched)
+        layouts.append({name: {role: str(roles[role][name]) for role in roles} for name in scores})
+    if not any(layouts):
         raise source.error(f"no column of numbers has a name that matches {asked[0]}.")
-    return columns
+    return max(layouts, key=len)
 
 
 def _has_numbers(source: Source, column: str) -> bool:
     """Whether most of what is filled in is a number. A stray word is then reported, not skipped."""
-    values = [(number(str(cell)), n) for cell, n in source.cells[column].value_counts().items()]
+    values = [
+        (score_of(source, str(cell)), n) for cell, n in source.cells[column].value_counts().items()
+    ]
     words = sum(n for value, n in values if value is None)
     return sum(n for value, n in values if value is not None and not math.isnan(value)) > words
-
-
-def _holds_scores(source: Source, column: str) -> bool:
-    return not _NOT_SCORES.fullmatch(column) and _has_numbers(source, column)
 
 
 def _is_wide(source: Source, free: list[str], numeric: list[str]) -> bool:
     """A wide table has a row per listener, or per listener and item. A long one repeats them."""
     if keys := {role: source.roles[role] for role in _KEYS if role in source.roles}:
-        return "listener" in keys and not pd.DataFrame(keys).duplicated().any()
+        repeats = pd.DataFrame(keys).duplicated() & ~source.cells.duplicated()
+        return "listener" in keys and not repeats.any()
     others = source.cells[[column for column in free if column not in numeric]]
     return bool(source.find(*TIMESTAMPS)) or others.empty or others.iloc[:, 0].is_unique
 
 
-def _drop_summaries(source: Source) -> None:
-    """A spreadsheet's row of totals would pass for one more listener."""
-    summary = source.cells.iloc[:, 0].str.fullmatch(_SUMMARY).astype(bool)
-    for line, label in source.cells.iloc[:, 0][summary].items():
-        source.warn(f"dropped line {line}, '{label}', which is not a listener's.")
-    source.cells = source.cells[~summary]
-    source.roles = {role: values[~summary] for role, values in source.roles.items()}
-
-
-def _describe(source: Source, columns: dict[str, dict[str, str]]) -> None:
+def _describe(source: Source, columns: Layout) -> None:
     systems = list(dict.fromkeys(roles["system"] for roles in columns.values()))
     shown = ", ".join(f"'{system}'" for system in systems[:8]) + (", ..." if systems[8:] else "")
     source.warn(

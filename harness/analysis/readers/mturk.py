@@ -1,0 +1,80 @@
+"""Mechanical Turk's batches: a row per assignment, with `Input.` and `Answer.` columns."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import pandas as pd
+
+from harness.analysis.readers.clips import holds_clips, options_for, read_clips
+from harness.analysis.readers.nested import unpack
+from harness.analysis.readers.source import FILE, Mapped, Source
+from harness.analysis.readers.wide import answer_columns, free_columns, spread_scores
+
+HEADERS = ("HITId", "AssignmentId")
+_INPUT, _ANSWER = "Input.", "Answer."
+
+
+def prepare(source: Source, asked: Sequence[Mapped]) -> bool:
+    """Give each question a column, however its form stored it."""
+    answers = [column for column in source.cells.columns if column.startswith(_ANSWER)]
+    if not (answers and source.find(*HEADERS, "WorkerId")):
+        return False
+    unpack(source, "Answer.taskAnswers", _ANSWER)
+    _join_radio_buttons(source)
+    source.bookkeeping |= {c for c in source.cells.columns if not c.startswith(_ANSWER)} - {FILE}
+    source.warn_of("AssignmentStatus", "rejected assignments", ["rejected"])
+    return True
+
+
+def find_listeners(source: Source) -> None:
+    source.take("listener", "AssignmentId")
+
+
+def find_answers(source: Source) -> None:
+    scores = answer_columns(source, free_columns(source))
+    columns = (column for column in source.cells.columns if column.startswith((_INPUT, _ANSWER)))
+    clips = [c for c in columns if holds_clips(source.cells[c]) and source.cells[c].nunique() > 1]
+    if len(scores) == 1 and not source.has_scores() and ("system" in source.roles or clips):
+        source.warn(f"'{source.take('score', scores[0])}' is read as the column `score`.")
+    if "system" not in source.roles:
+        source.take("system", "Input.system", "Input.model", "Input.method", "Input.condition")
+    if "system" in source.roles:
+        return
+    if len(clips) == 1 and source.has_scores():
+        read_clips(source, clips[0])
+    elif clips:
+        raise source.error(_how_to_pair(source, clips, scores))
+    elif scores and not source.has_scores():
+        if (task := source.find("HITId")) and source.cells[task].nunique() > 1:
+            source.take("item", task)
+        spread_scores(source, {c: {"system": c.removeprefix(_ANSWER)} for c in scores})
+
+
+def _how_to_pair(source: Source, clips: list[str], scores: list[str]) -> str:
+    def numbered(columns: list[str]) -> str:
+        name = columns[0] if columns else "NAME"
+        return re.sub(r"\d+", "#", name, count=1) if len(clips) > 1 else name
+
+    options = options_for(numbered(clips), pd.concat([source.cells[clip] for clip in clips]))
+    return (
+        f"the clips in {', '.join(clips[:6])} differ by row, so no `Answer.` column is a system. "
+        f"Pair each clip with its rating, as in {options} --column 'score={numbered(scores)}'. "
+        "A # stands for each number. Otherwise give these options once for each clip."
+    )
+
+
+def _join_radio_buttons(source: Source) -> None:
+    """A crowd form gives each button a column of true or false: `Answer.q1.4`."""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for column in source.cells.columns:
+        question = column.rpartition(".")[0]
+        if question.startswith(_ANSWER) and question not in source.cells:
+            values = {cell.lower() for cell in source.cells[column].unique()}
+            groups[question] += [column] if values <= {"true", "false", ""} else []
+    for question, buttons in groups.items():
+        pressed = source.cells[buttons].map(str.lower) == "true"
+        if len(buttons) > 1 and pressed.sum(axis=1).max() == 1:
+            chosen = pressed.idxmax(axis=1).map(lambda button: str(button).rpartition(".")[2])
+            source.add(question, chosen.where(pressed.any(axis=1), ""))
+            source.bookkeeping.update(buttons)
