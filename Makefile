@@ -19,7 +19,7 @@ check: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The experiments in results/, and the README's table. They need espeak-ng.
+# The experiments in results/, and the README's table. They need espeak-ng and MBROLA.
 results: .venv/.asr
 	$(BIN)/python -m benchmarks.experiments
 

@@ -20,8 +20,8 @@ _HOYOS = (
     "heard other words from other recordings, so that is context and no comparison."
 )
 _MBROLA = (
-    "The words are those of [the table of our methods](../hoyos/README.md). The program MBROLA says "
-    "them with each of its Spanish voices, from the phones, durations and melody that our two "
+    "The words are those of [the table of our methods](../hoyos/README.md). The program MBROLA "
+    "says them with each of its Spanish voices, from the phones, durations and melody that our two "
     "methods get, lowered for the six men. Ours use the diphones of the voice `allison`, so a "
     "difference from MBROLA mixes the method with the speaker. See [the confusions](confusions.md)."
 )

@@ -10,10 +10,14 @@ from synth.errors import EscuchaError, suggest
 MOST_ITEMS = 20_000
 LONGEST_ITEM_TEXT = 2000
 ITEM_COLUMNS = ("id", "text", "domain", "set", "accept", "role")
+_NAMES = ("id", "domain", "set")
+_MOST_SLIPS = 3
 _ROLES = ("test", "training")
 
 
-def read_items(path: Path, systems: Collection[str] = ()) -> list[Item]:
+def read_items(
+    path: Path, systems: Collection[str] = (), warnings: list[str] | None = None
+) -> list[Item]:
     """The rows of an items file. A column named after a system holds its audio files."""
     sheet = read_sheet(path, expect=("id", "text"))
     if "id" not in (column.lower() for column in sheet.columns):
@@ -26,10 +30,19 @@ def read_items(path: Path, systems: Collection[str] = ()) -> list[Item]:
     systems = [name for name in systems if name.lower() not in ITEM_COLUMNS]
     of_paths = {name.lower() for name in systems}
     items: dict[str, Item] = {}
+    spellings: dict[tuple[str, str], str] = {}
+    slips: dict[str, None] = {}
     for line, record in zip(sheet.lines, sheet.records(), strict=True):
         cells = {column: " ".join(cell.split()) for column, cell in record.items()}
         if fault := _fault(cells, items):
             raise EscuchaError(f"{path}, line {line}: {fault}")
+        for column in filter(cells.__contains__, _NAMES):
+            name = cells[column]
+            if (first := spellings.setdefault((column, name.casefold()), name)) != name:
+                merged = column == "domain"
+                cells[column] = first if merged else name
+                fate = "is taken for" if merged else "differs only in letter case from"
+                slips[f"{path}: the {column} '{name}' {fate} '{first}'."] = None
         paths = {name: record.get(name.lower(), "").strip() for name in systems}
         items[cells["id"]] = Item(
             cells["id"],
@@ -42,6 +55,8 @@ def read_items(path: Path, systems: Collection[str] = ()) -> list[Item]:
             columns={name: cell for name, cell in cells.items() if name not in of_paths},
             line=line,
         )
+    if warnings is not None:
+        warnings += list(slips)[:_MOST_SLIPS]
     return list(items.values())
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from harness.sheets import read_sheet
 from harness.study.outputs import check_outputs
 from synth.arrays import Floats
-from synth.audio import AUDIO_SUFFIXES, read_audio
+from synth.audio import audio_among, read_audio
 from synth.dsp.pitch import analyse_pitch, check_settings, files
 from synth.errors import EscuchaError
 from synth.methods.resynthesis import checked_contour
@@ -103,9 +103,9 @@ def recordings(given: Sequence[Path]) -> list[Path]:
 
 
 def _audio_in(folder: Path) -> list[Path]:
-    paths = [p for p in folder.glob("[!.]*") if p.suffix.lower() in AUDIO_SUFFIXES]
+    paths = audio_among(folder.glob("[!.]*"))
     if not paths:
-        raise EscuchaError(f"{folder} holds no {', '.join(AUDIO_SUFFIXES)} file. Check the path.")
+        raise EscuchaError(f"{folder} holds no audio file. Check the path.")
     return sorted(paths)
 
 

@@ -5,7 +5,7 @@
 
 import io
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,11 @@ from harness.core.trial import Clip
 from harness.stimuli.noise import at_ratio
 from harness.stimuli.properties import AudioProperties, measure_properties
 from harness.stimuli.recipes import Recipe
-from harness.systems.base import Source
+from harness.systems.base import CommandAudio, Source
 from synth.audio import Audio, read_audio
 from synth.files import write_whole
 
+_WARNINGS = "warnings"
 _CACHE_FORMAT = 1
 HIGHEST_PEAK = 1.0
 
@@ -59,7 +60,7 @@ class StimulusFolder:
         return at_ratio(speech, noise, clip.snr_db or 0, int(digest(item)[:8], 16))
 
     def known_properties(self, source: Source, measure: str) -> AudioProperties | None:
-        note = self.read_note([source.key, measure])
+        note = self.read_note([_sound_key(source), measure])
         return (
             AudioProperties(**note)
             if note and (source.file or self._raw(source).is_file())
@@ -69,7 +70,8 @@ class StimulusFolder:
     def examine(self, source: Source, measure: str) -> AudioProperties:
         """Get a system's audio, keep it unless it is a file already, and measure it."""
         properties = measure_properties(self._audio(source), measure)
-        self.write_note([source.key, measure], asdict(properties))
+        properties = replace(properties, warnings=self.read_note([source.key, _WARNINGS]) or ())
+        self.write_note([_sound_key(source), measure], asdict(properties))
         return properties
 
     def known_stimulus(self, source: Source, recipe: Recipe) -> Stimulus | None:
@@ -89,6 +91,8 @@ class StimulusFolder:
             return source.make()
         if not self._raw(source).is_file():
             audio, file = source.make(), io.BytesIO()
+            if isinstance(audio, CommandAudio):
+                self.write_note([source.key, _WARNINGS], audio.warnings)
             soundfile.write(file, audio.samples, audio.rate, format="WAV", subtype="FLOAT")
             write_whole(self._raw(source), file.getvalue())
         return read_audio(self._raw(source))
@@ -116,4 +120,10 @@ def _recipe_key(source: Source, recipe: Recipe) -> object:
     steps = asdict(recipe)
     if recipe.masker:  # Known by its content, so that the study can be moved.
         del steps["masker"]["file"]
-    return [source.key, steps]
+    return [_sound_key(source), steps]
+
+
+def _sound_key(source: Source) -> object:
+    """An older cache may hold only the start of a joined or streamed file, so that is not used."""
+    is_stream = source.file and source.file.suffix.lower() in (".mp3", ".ogg")
+    return [source.key, "whole"] if is_stream else source.key

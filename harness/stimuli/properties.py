@@ -1,5 +1,6 @@
 """What a system's audio is like before it is levelled."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,8 @@ class AudioProperties:
     lead_s: float
     tail_s: float
     bandwidth_hz: float
+    warnings: Sequence[str] = ()
+    """What its command said."""
 
 
 def measure_properties(audio: Audio, measure: str) -> AudioProperties:

@@ -54,7 +54,7 @@ def require_files(study: Study, specs: list[StimulusSpec]) -> None:
         lines = [f"  {file}  {text}".rstrip() for file, text in missing.items()]
         more = [f"  and {len(lines) - _MOST_LISTED} more"] * (len(lines) > _MOST_LISTED)
         count = "1 audio file is" if len(lines) == 1 else f"{len(lines)} audio files are"
-        head = f"{count} missing. Add each as WAV, FLAC, Ogg or MP3, or remove its item:"
+        head = f"{count} missing. Add the audio of each, or remove its item:"
         raise EscuchaError("\n".join([head, *lines[:_MOST_LISTED], *more]))
 
 

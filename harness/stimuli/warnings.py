@@ -8,10 +8,12 @@ from harness.core.prose import some
 from harness.stimuli.properties import AudioProperties
 from harness.stimuli.specs import StimulusSpec
 from harness.study.model import ListeningTest, Study
+from harness.systems.command import WARNING
 
 _NOTICEABLE_SILENCE_S = 0.15
 _NOTICEABLE_BANDWIDTH_RATIO = 0.7
 _NOTICEABLE_LENGTH_S = 0.1
+_LINES_SHOWN = 5
 
 BySystem = Mapping[str, Mapping[str, AudioProperties]]
 """The properties of each item of each system."""
@@ -33,6 +35,7 @@ def audio_warnings(
     for test in study.tests:
         systems = tests[test.id]
         warnings += _spoilt_files(systems)
+        warnings += _said_by_commands(systems)
         if study.file.audio.silence_ms is None:
             warnings += _unequal_silence(test, systems)
         warnings += _unequal_bandwidth(test, systems, rate)
@@ -59,6 +62,15 @@ def _spoilt_files(systems: BySystem) -> Iterator[str]:
             yield f"System '{system}' is silent in {some(silent)}. Check how the audio was made."
         if clipped := [item for item, own in items.items() if own.clipped]:
             yield f"System '{system}' has clipping in {some(clipped)}. Levelling cannot undo that."
+
+
+def _said_by_commands(systems: BySystem) -> Iterator[str]:
+    for system, items in systems.items():
+        lines = dict.fromkeys(line for own in items.values() for line in own.warnings)
+        if speaking := [item for item, own in items.items() if own.warnings]:
+            shown = sorted(lines, key=lambda line: not WARNING.search(line))[:_LINES_SHOWN]
+            more = [f"and {len(lines) - len(shown)} more lines"] * (len(lines) > len(shown))
+            yield "\n  ".join([f"System '{system}' said this of {some(speaking)}:", *shown, *more])
 
 
 def _extremes(systems: BySystem, name: str) -> list[tuple[float, str]]:

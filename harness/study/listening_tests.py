@@ -148,7 +148,7 @@ class Catalogue:
             if not path.is_file():
                 raise self.document.error((*place, "items"), f"{path} does not exist. Write it.")
             recorded = [name for name, s in self.systems.items() if isinstance(s, FolderSystem)]
-            return read_items(path, recorded), language
+            return read_items(path, recorded, self.warnings), language
         if len(folders) == len(systems) and not protocol.INTELLIGIBILITY:
             return self._shared_files(protocol, folders), language
         return self._built_in(place, protocol, self.file.speech_language or "es")
@@ -182,7 +182,7 @@ class Catalogue:
         for system in folders:
             if not system.files:
                 where = system.study_folder / system.folder
-                message = f"found no WAV, FLAC, Ogg or MP3 file in {where}. Put the audio there."
+                message = f"found no audio file in {where}. Put the audio there."
                 raise self.document.error(("systems", system.name, "folder"), message)
         names = sorted({name for system in folders for name in system.files})
         for system in folders:

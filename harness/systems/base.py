@@ -30,6 +30,13 @@ class Source:
         return cls(file_digest(path), partial(read_stimulus, path), file=path)
 
 
+@dataclass(frozen=True, eq=False)
+class CommandAudio(Audio):
+    """What a command made, and the lines with which it warned."""
+
+    warnings: tuple[str, ...]
+
+
 class System(ABC):
     @abstractmethod
     def source(self, item: Item, script: str) -> Source: ...

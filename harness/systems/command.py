@@ -14,14 +14,18 @@ from tempfile import TemporaryDirectory
 
 from harness.core.digests import digest, file_digest
 from harness.core.items import Item
-from harness.systems.base import Source, System, read_stimulus
+from harness.systems.base import CommandAudio, Source, System, read_stimulus
 from harness.systems.method import MethodSystem
 from synth.audio import Audio
 from synth.errors import EscuchaError
+from synth.files import decode_text
 
 PLACEHOLDERS = ("text", "text_file", "pho", "id", "wav")
 _PLACEHOLDER = re.compile(rf"\{{({'|'.join(PLACEHOLDERS)})\}}")
-_LOG_TAIL_BYTES = 2000
+_SUFFIXES = ("txt", "pho", "wav", "out", "err")
+_LOG_HEAD_BYTES, _LOG_TAIL_BYTES = 100_000, 2000
+WARNING = re.compile("(?i)warn|advertencia|aviso")
+_COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 
 
 @dataclass(frozen=True)
@@ -51,29 +55,36 @@ class CommandSystem(System):
 
     def _speak(self, item: Item, script: str) -> Audio:
         with TemporaryDirectory() as scratch:
-            text, pho, wav, log = (Path(scratch, f"item.{s}") for s in ("txt", "pho", "wav", "log"))
+            text, pho, wav, *logs = (Path(scratch, f"item.{suffix}") for suffix in _SUFFIXES)
             text.write_text(script + "\n", "utf-8")
             if self.planner:
                 pho.write_text(self.planner.pho(item, script, self.symbols), "utf-8")
             values = {"text": script, "id": item.id, "text_file": text, "pho": pho, "wav": wav}
-            failure = self._run([_filled(part, values) for part in self.arguments], text, log)
+            failure = self._run([_filled(part, values) for part in self.arguments], text, logs)
+            output, errors = map(_last_lines, logs)
             if not failure:
                 try:
-                    return read_stimulus(wav)
-                except EscuchaError:
-                    failure = "wrote no readable audio to {wav}. Check its arguments"
-            raise EscuchaError(f"{self.describe()} {failure}.{_tail(log)}")
+                    audio = read_stimulus(wav)
+                except EscuchaError as error:
+                    cause = str(error).replace(str(wav), "It").rstrip(".")
+                    remedy = cause if wav.is_file() else "Check its arguments"
+                    failure = f"wrote no readable audio to {{wav}}. {remedy}"
+                else:
+                    warnings = (*filter(WARNING.search, output), *errors)
+                    return CommandAudio(audio.samples, audio.rate, warnings)
+            said = "".join(f"\n{line}" for line in (*output, *errors))
+            raise EscuchaError(f"{self.describe()} {failure}.{said and ' It said:'}{said}")
 
-    def _run(self, arguments: list[str], text: Path, log: Path) -> str | None:
+    def _run(self, arguments: list[str], text: Path, logs: list[Path]) -> str | None:
         """What went wrong, if anything did."""
-        with text.open("rb") as stdin, log.open("wb") as output:
+        with text.open("rb") as stdin, logs[0].open("wb") as output, logs[1].open("wb") as errors:
             try:
                 process = subprocess.Popen(
                     arguments,
                     cwd=self.study_folder,
                     stdin=stdin,
                     stdout=output,
-                    stderr=output,
+                    stderr=errors,
                     start_new_session=True,
                 )
             except (OSError, ValueError) as error:
@@ -104,8 +115,13 @@ def _end(process: subprocess.Popen[bytes]) -> None:
         process.wait()
 
 
-def _tail(log: Path) -> str:
+def _last_lines(log: Path) -> list[str]:
+    """The end of a log, and before it the first warning, if that is not in it."""
     with log.open("rb") as file:
+        head = file.read(_LOG_HEAD_BYTES)
         file.seek(max(0, log.stat().st_size - _LOG_TAIL_BYTES))
-        said = file.read().decode(errors="replace").strip()
-    return f" It said:\n{said}" if said else ""
+        first, last = (
+            _COLOUR.sub("", decode_text(data)).splitlines() for data in (head, file.read())
+        )
+    warning = [line[:_LOG_TAIL_BYTES] for line in filter(WARNING.search, first) if line not in last]
+    return [line.rstrip() for line in (*warning[:1], *last) if line.strip()]

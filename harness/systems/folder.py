@@ -10,7 +10,7 @@ from typing import Any
 from harness.core.digests import digest
 from harness.core.items import Item
 from harness.systems.base import Source, System, read_stimulus
-from synth.audio import AUDIO_SUFFIXES, Audio
+from synth.audio import Audio, audio_among
 from synth.errors import EscuchaError
 from synth.methods import METHODS, Options
 
@@ -67,13 +67,12 @@ def resynthesising_methods() -> list[str]:
 def audio_files(folder: Path) -> dict[str, Path]:
     """The audio in a folder and below it, by its path there without the suffix."""
     found: dict[str, Path] = {}
-    for path in _visible_files(folder, seen=frozenset()):
-        if path.suffix.lower() in AUDIO_SUFFIXES:
-            # macOS stores accents in file names decomposed.
-            name = unicodedata.normalize("NFC", path.relative_to(folder).with_suffix("").as_posix())
-            if name in found:
-                raise EscuchaError(f"{found[name]} and {path} are the same item. Remove one.")
-            found[name] = path
+    for path in audio_among(_visible_files(folder, seen=frozenset())):
+        # macOS stores accents in file names decomposed.
+        name = unicodedata.normalize("NFC", path.relative_to(folder).with_suffix("").as_posix())
+        if name in found:
+            raise EscuchaError(f"{found[name]} and {path} are the same item. Remove one.")
+        found[name] = path
     return found
 
 

@@ -1,8 +1,13 @@
+import json
+import shutil
+import subprocess
 import sys
+from importlib.resources import files
 
 import numpy as np
 import pytest
 import soundfile
+from ruamel.yaml import YAML
 from scipy.signal import welch
 
 from harness.stimuli.levels import loudness_db
@@ -262,3 +267,41 @@ def test_a_command_gets_the_target_in_which_the_test_word_is_stressed(tmp_path):
     phones = read_pho_file(tmp_path / "pero.pho").phones
     stressed = [phone.symbol for phone in phones if phone.context.stressed]
     assert "pe" in "".join(stressed)
+
+
+def test_a_command_that_warns_is_heard_each_time(tmp_path):
+    with_command(tmp_path, sys.executable, "speak.py", "{text}", "{wav}")
+    warns = "print('Warning: no diphone j-e', file=sys.stderr); print('done'); print('aviso: x')"
+    (tmp_path / "speak.py").write_text(SPEAKER + warns)
+    for _ in "made", "cached":
+        warnings, _ = rendered(tmp_path)
+        assert "System 'own' said this of 'i0', 'i1':" in warnings
+        assert warnings.count("no diphone j-e") == warnings.count("aviso: x") == 1
+        assert "done" not in warnings
+
+
+def test_folders_are_read_whole_in_any_format(tmp_path):
+    make_study(tmp_path, items=2)
+    joined = replace(tmp_path, ALFA, "i0", voice_like(1), suffix="mp3")
+    joined.write_bytes(joined.read_bytes() * 3)
+    wav = tmp_path / "audio" / ALFA / "i1.wav"
+    subprocess.run(
+        [program("ffmpeg"), "-v", "error", "-i", wav, wav.with_suffix(".m4a")], check=True
+    )
+    shutil.copy(wav.with_suffix(".m4a"), tmp_path / "audio" / BRAVO)
+    seconds = read_audio(wav).seconds
+    wav.unlink()
+    _, heard = rendered(tmp_path)
+    assert heard[ALFA, "i0", ""].seconds == 3
+    assert heard[ALFA, "i1", ""].seconds == pytest.approx(seconds, abs=0.07)
+
+
+def test_the_mbrola_template_runs_with_nothing_to_complain_of(tmp_path):
+    template = YAML().load(files("harness.study") / "templates" / "mbrola" / "study.yaml")
+    program("mbrola")
+    make_study(tmp_path, items=2)
+    edit_study(tmp_path, systems={"mbrola": json.loads(json.dumps(template["systems"]["mbrola"]))})
+    assert "-e" not in template["systems"]["mbrola"]["command"]
+    warnings, heard = rendered(tmp_path)
+    assert "said this" not in warnings
+    assert all(audio.seconds > 0.3 for audio in heard.values())

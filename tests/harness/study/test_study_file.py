@@ -233,3 +233,11 @@ def test_check_lists_programs_and_runs_none(tmp_path, escucha):
     shown = escucha("check", tmp_path).stdout
     assert "runs these programs on this computer: touch" in shown
     assert [path.name for path in tmp_path.iterdir()] == ["study.yaml"]
+
+
+def test_domains_that_differ_only_in_case_are_one(tmp_path):
+    make_study(tmp_path, [one_test("mos", items="items.csv")], items=2)
+    (tmp_path / "items.csv").write_text("id,domain\ni0,FRASES\ni1,frases\n", "utf-8")
+    study = load_study(tmp_path)
+    assert [item.domain for item in study.tests[0].items] == ["FRASES", "FRASES"]
+    assert "the domain 'frases' is taken for 'FRASES'" in " ".join(study.warnings)
