@@ -26,8 +26,8 @@ from synth.errors import EscuchaError
 _log = logging.getLogger(__name__)
 
 _BLOCK_FRAMES = 1 << 16
-_LEAST_MP3 = 400
-"""Fewer bytes than this after an MP3 are padding."""
+_MOST_PADDING = 400
+"""So few bytes after the sound are not looked at."""
 _UNKNOWN_FRAMES = 1 << 62
 _PLACEHOLDER_SIZE = 0x7F000000
 """A WAV that is written to a pipe declares a size above this, or none."""
@@ -46,8 +46,7 @@ _NEXT_MP3 = re.compile(
     rb"\A(?:TAG.{125})?\0*(?P<frame>\xff[\xe2-\xff])|ID3[\2-\4]\0|" + _MP3_WITH_LENGTH.pattern,
     re.DOTALL,
 )
-_AFTER_MP3 = re.compile(rb"\0*+(?:TAG|APETAGEX|LYRICS|.{,%d}\Z)" % _LEAST_MP3, re.DOTALL)
-_WAV_DATA = re.compile(rb"data(....)", re.DOTALL)
+_AFTER_MP3 = re.compile(rb"\0*+(?:TAG|APETAGEX|LYRICS|.{,%d}\Z)" % _MOST_PADDING, re.DOTALL)
 _AFTER_WAV_DATA = re.compile(rb"\0*\Z|\0?(?:ID3|TAG|APETAGEX|[\w ]{4}...\0)", re.DOTALL)
 # Playlists are left out, as they would make ffmpeg open other files and addresses.
 _FFMPEG_FORMATS = "aac,aiff,amr,asf,caf,flac,matroska,mov,mp3,ogg,w64,wav"
@@ -111,17 +110,17 @@ class Decoder:
 
     def _whole_wav(self, data: bytes, part: Part) -> Part:
         """A header that was written before the samples may count too few of them, or none."""
-        if not (data.startswith(b"RIFF") and (size := _WAV_DATA.search(data))):
+        if not (chunk := _data_chunk(data)):
             return part
-        end = size.end() + int.from_bytes(size[1], "little")
+        start, end = chunk
         if len(data) + 1 < end < _PLACEHOLDER_SIZE:
             self._warn_of_cut()
         if int.from_bytes(data[4:8], "little") + 8 == len(data) and len(part.samples):
             return part
-        if end >= len(data) or _AFTER_WAV_DATA.match(data, end):
+        if len(data) - end < _MOST_PADDING or _AFTER_WAV_DATA.match(data, end):
             return part
         endless = b"\xff" * 4
-        data = data[:4] + endless + data[8 : size.start(1)] + endless + data[size.end() :]
+        data = data[:4] + endless + data[8 : start - 4] + endless + data[start:]
         return self._by_libsndfile(io.BytesIO(data))
 
     def _whole_mp3(self, data: bytes, sound: _Sound, stream: io.BytesIO) -> tuple[Part, bytes]:
@@ -138,7 +137,7 @@ class Decoder:
             rest = data[stream.tell() - 4 :] if stream.tell() < len(data) else b""
         if following := _NEXT_MP3.search(rest):
             start = following.start("frame" if following["frame"] else 0)
-            if len(rest) - start > _id3_size(rest[start:]) + _LEAST_MP3:
+            if len(rest) - start > _id3_size(rest[start:]) + _MOST_PADDING:
                 return part, rest[start:]
         elif not _AFTER_MP3.match(rest):
             _log.warning(f"{self._name} is damaged: its last {len(rest)} bytes are not sound.")
@@ -201,6 +200,17 @@ def _joined_files(data: bytes) -> list[bytes]:
     beginning = next((each for each in _BEGINNINGS if each.match(data)), None)
     starts = [match.start() for match in beginning.finditer(data)] if beginning else [0]
     return [data[start:end] for start, end in pairwise([*starts, len(data)])]
+
+
+def _data_chunk(data: bytes) -> tuple[int, int] | None:
+    """Where a WAV's samples start, and where its header says that they end."""
+    start = 20 if data.startswith(b"RIFF") else len(data) + 1
+    while start <= len(data):
+        size = int.from_bytes(data[start - 4 : start], "little")
+        if data[start - 8 : start - 4] == b"data":
+            return start, start + size
+        start += size + size % 2 + 8
+    return None
 
 
 def _id3_size(data: bytes) -> int:

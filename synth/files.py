@@ -1,5 +1,6 @@
 """Reading text as people save it, and writing files that are whole or absent."""
 
+import logging
 import os
 import re
 import secrets
@@ -10,6 +11,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from synth.errors import EscuchaError
+
+# It warns of undecodable characters for an empty file. Latin-1 decodes any byte, so there are none.
+logging.getLogger("bs4.dammit").setLevel(logging.ERROR)
 
 _LINE_END = re.compile(r"\r\n?")
 

@@ -59,11 +59,11 @@ def header_index(rows: Sequence[Row], expect: Collection[str]) -> int:
         return known.index(max(known))
     # R and pandas leave the first column, of row numbers, without a name.
     first = next(i for i, row in enumerate(head) if filled[i] + (not row.cells[0]) >= usual)
-    return first - 1 if first and _names_numbers(head[first - 1], head[first]) else first
+    return next((i for i in range(first)[::-1] if _names_numbers(head[i], head[first])), first)
 
 
 def _names_numbers(upper: Row, lower: Row) -> bool:
-    """Whether a row with blank cells is a header: it has words over most of the next's numbers."""
+    """Whether a row with blank cells is a header: it has words over most of a row's numbers."""
     pairs = zip(upper.cells, lower.cells, strict=False)
     over = [name for name, cell in pairs if _NUMBER.fullmatch(cell)]
     words = sum(bool(name) and not _NUMBER.fullmatch(name) for name in over)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from harness.core.items import Item
-from harness.sheets.reading import read_sheet
+from harness.sheets.reading import folded, read_sheet
 from synth.errors import EscuchaError, suggest
 
 MOST_ITEMS = 20_000
@@ -38,10 +38,10 @@ def read_items(
             raise EscuchaError(f"{path}, line {line}: {fault}")
         for column in filter(cells.__contains__, _NAMES):
             name = cells[column]
-            if (first := spellings.setdefault((column, name.casefold()), name)) != name:
+            if (first := spellings.setdefault((column, folded(name, is_label=True)), name)) != name:
                 merged = column == "domain"
                 cells[column] = first if merged else name
-                fate = "is taken for" if merged else "differs only in letter case from"
+                fate = "is taken for" if merged else "is kept apart from"
                 slips[f"{path}: the {column} '{name}' {fate} '{first}'."] = None
         paths = {name: record.get(name.lower(), "").strip() for name in systems}
         items[cells["id"]] = Item(

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Collection
@@ -58,6 +59,12 @@ def read_sheet(path: Path, *, expect: Collection[str] = ()) -> Sheet:
     cells = [_fitted(path, row, len(columns)) for row in body]
     lines, above = [row.line for row in body], [row.cells for row in rows[:start]]
     return Sheet(path, list(map(unguarded, columns)), cells, lines, above)
+
+
+def folded(name: str, *, is_label: bool) -> str:
+    """What a name shares with its slips. Case or a final stop may be all that tells ids apart."""
+    name = " ".join(unicodedata.normalize("NFKC", name).split())
+    return name.casefold().removesuffix(".") if is_label else name
 
 
 def _rows(path: Path, expect: Collection[str]) -> list[Row]:

@@ -56,6 +56,10 @@ def read_counts(path: Path, language: Language) -> Counter[str]:
                 "Put it right, or give raw text without --counts."
             )
         begun = begun or bool(match or _HEADER.search(row))
+    if len(written) > 2:
+        last = next(reversed(written))
+        if last.lower() == "total" and 2 * written[last] == written.total():
+            del written[last]
     if not written:
         raise EscuchaError(
             f"There are no words with counts in {path}. Give raw text without --counts."

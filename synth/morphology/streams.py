@@ -17,7 +17,7 @@ _BLOCK = 1 << 20
 _SAMPLE = 1 << 16
 _UNICODE = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "koi8-r")
-_INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile("[\0\xad\u200b-\u200f\u2060\ufeff]")
 
 
 def text_blocks(path: Path, spelling: Spelling) -> Iterator[str]:

@@ -18,6 +18,7 @@ from synth.voice.corpus import LONGEST_RECORDING_S, Clip, Corpus
 from synth.voice.manifest import MANIFEST_FILE
 
 _FESTIVAL = re.compile(r'\(\s*([^"]*[^"\s])\s+"(.*)"\s*\)')
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 _DELIMITERS = "|\t:;,"
 _LIST_LIMIT_MB = 50
 _CONTROL = re.compile(r"[\x00-\x08]")
@@ -159,9 +160,14 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[list[str]]:
         if delimiter == ":":
             yield line.split(":", 1)
         elif delimiter == "|" or len(line) > csv.field_size_limit():
-            yield line.split(delimiter)
+            yield list(map(_unquoted, line.split(delimiter)))
         else:
             yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def _unquoted(cell: str) -> str:
+    """LJSpeech's quotes are part of the text, but a spreadsheet's enclose the whole cell."""
+    return match[1].replace('""', '"') if (match := _QUOTED.fullmatch(cell)) else cell
 
 
 def _columns(rows: list[list[str]], sounds: _Names) -> list[tuple[str, str]]:

@@ -103,6 +103,12 @@ def test_what_follows_a_wav_is_not_sound(after):
     assert decode_audio(saved(tone(200, 1), "WAV") + after, "tagged").seconds == 1
 
 
+def test_a_word_in_a_wavs_notes_is_not_its_data(caplog):
+    wav = saved(tone(200, 1), "WAV")
+    assert decode_audio(wav[:36] + b"note\x0c\0\0\0metadata: no" + wav[36:], "notes").seconds == 1
+    assert not caplog.text
+
+
 @pytest.mark.parametrize("options", ["-f webm", "-f mp4 -movflags empty_moov", "-f adts"])
 def test_what_phones_and_browsers_record(options, caplog):
     data = piped(options) + piped(options, 300, 2)

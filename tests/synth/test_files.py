@@ -16,3 +16,7 @@ def test_spanish_in_utf16_needs_no_byte_order_mark(encoding):
 
 def test_accents_are_composed_and_line_ends_are_one():
     assert decode_text("si\u0301\r\nno\rya\n".encode()) == "sí\nno\nya\n"
+
+
+def test_an_empty_file_is_no_cause_for_a_warning(caplog):
+    assert decode_text(b"") == decode_text("".encode("utf-8-sig")) == caplog.text == ""

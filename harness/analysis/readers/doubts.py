@@ -59,8 +59,8 @@ def _mixed_scales(rows: pd.DataFrame) -> Iterator[str]:
             for group in (short, long)
         )
         yield (
-            f"{first} and {second} are pooled, but seem to be questions with different scales. "
-            "Score them apart with --by item, or name the question with --column test=NAME."
+            f"{first} and {second} seem to be questions with different scales, which should not be "
+            "pooled. Keep them apart with --by item, or name the question with --column test=NAME."
         )
 
 
@@ -93,8 +93,8 @@ def duplicates(
     at, line = repeated.index[repeated][0]
     warnings.append(
         f"{int(repeated.sum()):,} rows are exact duplicates of earlier ones, from line {line} of "
-        f"{sources[at].name}. They are scored. Unless listeners did give the same answer again, "
-        f"add --where {DUPLICATE}=no."
+        f"{sources[at].name}. Unless listeners did give the same answer again, leave them out: "
+        f"--where {DUPLICATE}=no."
     )
     return list(np.where(marks, "yes", "no"))
 

@@ -1,6 +1,5 @@
 """One tidy table from several files, or from a data frame."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -16,6 +15,7 @@ from harness.analysis.readers.long import ReadingOptions, tidied
 from harness.analysis.readers.measures import with_measures
 from harness.analysis.readers.source import FILE, USUAL_NAMES, Source
 from harness.sheets import read_sheet
+from harness.sheets.reading import folded
 from synth.errors import EscuchaError
 
 _USUAL = ("listener", "system", "item", "score", "correct", "test", "domain", "listener_type")
@@ -107,7 +107,7 @@ def _one_spelling(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
         if role in table:
             usual: dict[str, str] = {}
             names = table[role].value_counts().index
-            merged = {n: usual.setdefault(_folded(n, role in _LABELS), n) for n in names}
+            merged = {n: usual.setdefault(folded(n, is_label=role in _LABELS), n) for n in names}
             if odd := [name for name in names if merged[name] != name]:
                 warnings.append(f"The {role} '{odd[0]}' is taken for '{merged[odd[0]]}'.")
                 table[role] = table[role].map(merged)
@@ -123,9 +123,3 @@ def _alike_but_for_case(role: str, names: Sequence[str]) -> list[str]:
         for name in names
         if (other := first.setdefault(name.casefold(), name)) != name
     ][:1]
-
-
-def _folded(name: str, is_label: bool) -> str:
-    """Letter case and a final stop may be all that tells two items or listeners apart."""
-    name = " ".join(unicodedata.normalize("NFKC", name).split())
-    return name.casefold().removesuffix(".") if is_label else name

@@ -15,7 +15,7 @@ from harness.analysis.readers.wide import (
 )
 from harness.sheets.reading import Sheet
 
-_TITLES, _FILES = ["Name", "Date"], (["", "Sound filename"], ["", ""])
+_TITLES, _FILES = ["name", "date"], (["", "sound filename"], ["", ""])
 _NAME = "Test name"
 """Go Listen's `Name` is the test's, and not a listener's."""
 _RATING = " rating"
@@ -24,9 +24,9 @@ _RATING = " rating"
 def with_one_header(sheet: Sheet) -> Sheet:
     """If it is Go Listen's: each column named by its file, or else by its title."""
     rows = [*sheet.above[-2:], sheet.columns, *sheet.rows[:2]]
-    starts = [[*row, "", ""][:2] for row in rows]
+    starts = [[cell.lower() for cell in (*row, "", "")[:2]] for row in rows]
     titled = next((at for at, start in enumerate(starts) if start == _TITLES), None)
-    tagged = titled and starts[titled - 1] == ["Tags", ""]
+    tagged = titled and starts[titled - 1] == ["tags", ""]
     files = next(
         (at for at, row in enumerate(rows) if starts[at] in _FILES and any(map(CLIP.search, row))),
         None,
@@ -45,7 +45,7 @@ def with_one_header(sheet: Sheet) -> Sheet:
 
 
 def prepare(source: Source, asked: Sequence[Mapped]) -> bool:
-    if list(source.cells.columns[:2]) != [_NAME, "Date"]:
+    if list(source.cells.columns[:2]) != [_NAME, "Date"] and not source.find(_FILES[0][1]):
         return False
     columns = source.cells.columns
     clips = [c for c in columns if CLIP.search(c)] or [c for c in columns if c.endswith(_RATING)]

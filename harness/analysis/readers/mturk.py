@@ -9,20 +9,22 @@ import pandas as pd
 from harness.analysis.readers.clips import holds_clips, options_for, read_clips
 from harness.analysis.readers.nested import unpack
 from harness.analysis.readers.source import FILE, Mapped, Source
-from harness.analysis.readers.wide import answer_columns, free_columns, spread_scores
+from harness.analysis.readers.wide import answer_columns, free_columns, rates_nothing, spread_scores
 
 HEADERS = ("HITId", "AssignmentId")
-_INPUT, _ANSWER = "Input.", "Answer."
+_INPUT, _ANSWER = re.compile(r"(?i)Input\."), re.compile(r"(?i)Answer\.")
 
 
 def prepare(source: Source, asked: Sequence[Mapped]) -> bool:
     """Give each question a column, however its form stored it."""
-    answers = [column for column in source.cells.columns if column.startswith(_ANSWER)]
+    answers = [column for column in source.cells.columns if _ANSWER.match(column)]
     if not (answers and source.find(*HEADERS, "WorkerId")):
         return False
-    unpack(source, "Answer.taskAnswers", _ANSWER)
+    unpack(source, "Answer.taskAnswers", "Answer.")
     _join_radio_buttons(source)
-    source.bookkeeping |= {c for c in source.cells.columns if not c.startswith(_ANSWER)} - {FILE}
+    source.bookkeeping |= {c for c in source.cells.columns if not _ANSWER.match(c)} - {FILE}
+    if not any(mapped.role == "system" for mapped in asked):
+        source.bookkeeping.update(filter(rates_nothing, answers))
     source.warn_of("AssignmentStatus", "rejected assignments", ["rejected"])
     return True
 
@@ -33,7 +35,9 @@ def find_listeners(source: Source) -> None:
 
 def find_answers(source: Source) -> None:
     scores = answer_columns(source, free_columns(source))
-    columns = (column for column in source.cells.columns if column.startswith((_INPUT, _ANSWER)))
+    columns = (
+        column for column in source.cells.columns if _INPUT.match(column) or _ANSWER.match(column)
+    )
     clips = [c for c in columns if holds_clips(source.cells[c]) and source.cells[c].nunique() > 1]
     if len(scores) == 1 and not source.has_scores() and ("system" in source.roles or clips):
         source.warn(f"'{source.take('score', scores[0])}' is read as the column `score`.")
@@ -46,9 +50,14 @@ def find_answers(source: Source) -> None:
     elif clips:
         raise source.error(_how_to_pair(source, clips, scores))
     elif scores and not source.has_scores():
-        if (task := source.find("HITId")) and source.cells[task].nunique() > 1:
+        answered = (
+            source.cells[source.roles["listener"] != ""]
+            if "listener" in source.roles
+            else source.cells
+        )
+        if (task := source.find("HITId")) and answered[task].nunique() > 1:
             source.take("item", task)
-        spread_scores(source, {c: {"system": c.removeprefix(_ANSWER)} for c in scores})
+        spread_scores(source, {c: {"system": c.partition(".")[2]} for c in scores})
 
 
 def _how_to_pair(source: Source, clips: list[str], scores: list[str]) -> str:
@@ -69,7 +78,7 @@ def _join_radio_buttons(source: Source) -> None:
     groups: dict[str, list[str]] = defaultdict(list)
     for column in source.cells.columns:
         question = column.rpartition(".")[0]
-        if question.startswith(_ANSWER) and question not in source.cells:
+        if _ANSWER.match(question) and question not in source.cells:
             values = {cell.lower() for cell in source.cells[column].unique()}
             groups[question] += [column] if values <= {"true", "false", ""} else []
     for question, buttons in groups.items():

@@ -195,7 +195,7 @@ class Source:
             marked = self.cells[found][self.cells[found].str.lower().isin(values)]
             for value, count in marked.value_counts().items():
                 remedy = f"To leave them out: --where '{found}!={value}'."
-                self.warn(f"{what} are scored, {count} in all. {remedy}")
+                self.warn(f"there are {what}, {count} in all. {remedy}")
 
     def warn(self, message: str) -> None:
         # Warnings go into the report, where a folder's name does not belong.

@@ -63,9 +63,13 @@ def score_columns(source: Source, columns: Sequence[str]) -> list[str]:
     return [column for column in numeric if column not in summaries]
 
 
+def rates_nothing(question: str) -> bool:
+    return not _ASIDES.isdisjoint(map(str.lower, _WORD.findall(question)))
+
+
 def answer_columns(source: Source, columns: Sequence[str]) -> list[str]:
     """Among a survey's questions: those with numbers, or failing that those with a few words."""
-    columns = [c for c in columns if _ASIDES.isdisjoint(map(str.lower, _WORD.findall(c)))]
+    columns = [c for c in columns if not rates_nothing(c)]
     filled = {c: {*source.cells[c].unique()} - {""} for c in columns}
     few = [c for c in columns if 0 < len(filled[c]) <= _MOST_POINTS]
     shared = [c for c in few if any(filled[c] & filled[other] for other in few if other != c)]

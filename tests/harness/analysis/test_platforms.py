@@ -96,7 +96,9 @@ def batch(names, rows):
 
 def test_mturk_with_a_column_per_system(score):
     names = ["Answer.alto", "Answer.bajo", "Answer.numPlays", "Input.list"]
-    means, warnings = score(batch(names, zip(ALTO, BAJO, ALTO, BAJO, strict=True)))
+    content = batch(names, zip(ALTO, BAJO, ALTO, BAJO, strict=True))
+    assert score(content, wide=True)[0].keys() == {"Answer.alto", "Answer.bajo"}
+    means, warnings = score(content)
     assert means == BOTH
     assert "--where 'AssignmentStatus!=Rejected'" in warnings
 
@@ -164,6 +166,8 @@ def test_go_listen_with_a_clip_per_page(score):
 def test_a_header_may_have_blank_cells(score):
     rows = ([f"L{n}", "x", "y", ALTO[n], BAJO[n]] for n in range(4))
     assert score(table(["", "", "", "alto", "bajo"], *rows))[0] == BOTH
+    rows = ([f"L{n}", "x", "y", ALTO[n] if n else "", BAJO[n]] for n in range(4))
+    assert score(table(["", "", "", "alto", "bajo"], *rows))[0]["bajo"] == BOTH["bajo"]
 
 
 @pytest.mark.parametrize(
@@ -230,7 +234,7 @@ def test_on_a_scale_to_100_there_is_nothing_to_point_out(score):
 
 def test_questions_with_different_scales_are_pointed_out(score):
     content = re.sub(r"s1,(\d)", r"effort,\g<1>5", LONG)
-    assert "'s0' (1 to 5) and 'effort' (25 to 45) are pooled" in score(content)[1]
+    assert "'s0' (1 to 5) and 'effort' (25 to 45) seem to be" in score(content)[1]
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,7 @@ def test_a_headline_keeps_its_words(tmp_path):
         'My list\n\n"form";"count"\r\n"Kuća";"1.200"\r\nkuće;3.0;\r\n;;\r\n',
         "kuća 1000\nкућа 200\nkuće 3\n1984 7\nkući 0",
         "kuća\t1.2e+03\tchecked\nkuće\t3\t\n",
+        "kuća\0,1200\nkuće,3\nTotal,1203\n",
         "   1200 kuća\n      3 kuće\n",
     ],
 )

@@ -25,6 +25,7 @@ def corpus_of(folder, files, encoding="utf-8"):
         {"txt/a.lab": ONE, "txt/año 2.lab": TWO},
         {"t.csv": f'speaker,file,text,seconds\nAna,a.wav,"{ONE}",2.5\nAna,año 2,{TWO},1.0\n'},
         {"t.tsv": f"a\tAna\t{ONE}\naño 2\tAna\t{TWO}\n", "lengths.csv": "a,2.5\naño 2,1.0\n"},
+        {"quoted.csv": f'"a"|"{ONE}"\n"año 2"|"{TWO}"\n'},
         {"train.txt": f"a|{ONE}\n", "test.txt": f"año 2|{TWO}\n"},
     ],
 )
