@@ -68,7 +68,14 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
         return False
 
 
-class _Overstated(io.BytesIO):
+class _Bytes(io.BytesIO):
+    """A damaged header can make libsndfile seek before the start, which must not raise."""
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        return super().seek(max(offset, 0) if whence == io.SEEK_SET else offset, whence)
+
+
+class _Overstated(_Bytes):
     """An MP3 that seems far larger than it is, so that its guessed length is never too short."""
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
@@ -98,7 +105,7 @@ class Decoder:
     def _first_part(self, data: bytes) -> tuple[Part, bytes]:
         """The sound at the start, and any bytes after it that hold more."""
         try:
-            sound = _Sound(stream := io.BytesIO(data))
+            sound = _Sound(stream := _Bytes(data))
         except soundfile.LibsndfileError as error:
             return self._by_ffmpeg(data, error.error_string), b""
         if sound.format == "MP3":
@@ -121,7 +128,7 @@ class Decoder:
             return part
         endless = b"\xff" * 4
         data = data[:4] + endless + data[8 : start - 4] + endless + data[start:]
-        return self._by_libsndfile(io.BytesIO(data))
+        return self._by_libsndfile(_Bytes(data))
 
     def _whole_mp3(self, data: bytes, sound: _Sound, stream: io.BytesIO) -> tuple[Part, bytes]:
         """Where no frame gives the length, libsndfile guesses it from the size of the first."""
@@ -187,7 +194,7 @@ class Decoder:
             raise self._unreadable(f"{refusal.rstrip('.')} (ffmpeg: {complaint})")
         if complaint:
             _log.warning(f"{self._name} is damaged, and sound may be missing: {complaint}")
-        return self._by_libsndfile(io.BytesIO(done.stdout))
+        return self._by_libsndfile(_Bytes(done.stdout))
 
     def _warn_of_cut(self) -> None:
         _log.warning(f"{self._name} is cut short. Was it copied whole?")

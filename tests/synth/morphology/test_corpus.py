@@ -62,12 +62,17 @@ def test_a_headline_keeps_its_words(tmp_path):
         'My list\n\n"form";"count"\r\n"Kuća";"1.200"\r\nkuće;3.0;\r\n;;\r\n',
         "kuća 1000\nкућа 200\nkuće 3\n1984 7\nkući 0",
         "kuća\t1.2e+03\tchecked\nkuće\t3\t\n",
-        "kuća\0,1200\nkuće,3\nTotal,1203\n",
+        "kuća,1200\nkuće,3\nTotal,1203\n",
         "   1200 kuća\n      3 kuće\n",
     ],
 )
 def test_counts_are_read_in_the_usual_layouts(tmp_path, text):
     assert counted(tmp_path, text.encode(), "hbs", read_counts) == {"kuća": 1200, "kuće": 3}
+
+
+def test_the_nuls_of_a_fixed_width_export_are_no_letters(tmp_path):
+    data = b"casa\0\t12\nmesa\t3\nsilla\t7\n"
+    assert counted(tmp_path, data, "spa", read_counts) == {"casa": 12, "mesa": 3, "silla": 7}
 
 
 @pytest.mark.parametrize("row", ["casas\tmany", "casas\t-3", "casas\t0.5", "casas,2,5"])
