@@ -1,6 +1,6 @@
 """What is read as it stands, but looks like a mistake."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -66,8 +66,9 @@ def _mixed_scales(rows: pd.DataFrame) -> Iterator[str]:
 
 def row_hashes(source: Source) -> Column:
     """For each line, a number that equal lines share."""
-    cells = source.cells.drop(columns=FILE, errors="ignore")
-    return pd.Series(pd.util.hash_pandas_object(cells, index=False).to_numpy(), cells.index)
+    columns = [cells.tolist() for name, cells in source.cells.items() if name != FILE]
+    rows: Iterable[object] = zip(*columns, strict=True) if columns else source.cells.index
+    return pd.Series(np.fromiter(map(hash, rows), np.int64), source.cells.index)
 
 
 def duplicates(

@@ -71,8 +71,8 @@ def test_counts_are_read_in_the_usual_layouts(tmp_path, text):
 
 
 def test_the_nuls_of_a_fixed_width_export_are_no_letters(tmp_path):
-    data = b"casa\0\t12\nmesa\t3\nsilla\t7\n"
-    assert counted(tmp_path, data, "spa", read_counts) == {"casa": 12, "mesa": 3, "silla": 7}
+    data = b"casa\0\t12\n" + b"mesa\t1\nsilla\t1\n" * 30
+    assert counted(tmp_path, data, "spa", read_counts) == {"casa": 12, "mesa": 30, "silla": 30}
 
 
 @pytest.mark.parametrize("row", ["casas\tmany", "casas\t-3", "casas\t0.5", "casas,2,5"])
