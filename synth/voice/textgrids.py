@@ -45,10 +45,10 @@ def write_textgrid(path: Path, labels: Labels, sentences: Sequence[Sentence]) ->
     grid.save(str(path), format="long_textgrid", includeBlankSpaces=True)
 
 
-def read_labels(path: Path, seconds: float, sentences: Sequence[Sentence]) -> Labels:
-    """The phone tier of the TextGrid of a recording that lasts so long and says the sentences."""
+def read_labels(path: Path, seconds: float, sentences: Sequence[Sentence] = ()) -> Labels:
+    """The phone tier of a recording that lasts so long. Its sentences settle doubtful symbols."""
     intervals = _phone_tier(path)
-    written = [phone for sentence in sentences for phone in sentence.phones]
+    written = [phone for sentence in sentences for phone in sentence.phones] or [SILENCE]
     reading = _reading(path, [interval.label for interval in intervals], written)
     symbols, edges = [SILENCE], [0.0, 0.0]
     for phones, (start, end, _) in zip(reading, intervals, strict=True):

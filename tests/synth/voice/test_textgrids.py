@@ -28,7 +28,7 @@ def saved_by_praat(path, labels, tier="phones", command="Save as text file"):
     "labels", [["", "rr", "a", "_", "D", "r", ""], ["sil", "r", "ˈa", "sp", "ð̞", "ɾ", "sil"]]
 )
 def test_sampa_and_ipa_give_the_same_labels(tmp_path, labels, command):
-    read = read_labels(saved_by_praat(tmp_path / "a.TextGrid", labels, command=command), 0.7, TEXT)
+    read = read_labels(saved_by_praat(tmp_path / "a.TextGrid", labels, command=command), 0.7)
     assert read.symbols == ("_", "rr", "a", "_", "D", "r", "_")
     assert read.edges_s == pytest.approx(np.arange(8) / 10)
 
