@@ -20,10 +20,10 @@ _HOYOS = (
     "heard other words from other recordings, so that is context and no comparison."
 )
 _MBROLA = (
-    "The words are those of [the table of our methods](../hoyos/README.md). The program MBROLA "
-    "says them with each of its Spanish voices, from the phones, durations and melody that our two "
-    "methods get, lowered for the six men. Ours use the diphones of the voice `allison`, so a "
-    "difference from MBROLA mixes the method with the speaker. See [the confusions](confusions.md)."
+    "The words are those of [the table of our methods](../hoyos/README.md). As in Hoyos's test, "
+    "residual LPC on diphones meets the program MBROLA. Both get the same phones, durations and "
+    "melody, which is lowered for MBROLA's voice `es1`, a man. Ours is the voice `allison`, so a "
+    "difference mixes the method with the speaker. See [the confusions](confusions.md)."
 )
 _NOISE = "These are the words heard [in quiet](../hoyos/README.md), 5 dB above speech-shaped noise."
 _SENTENCES = (
