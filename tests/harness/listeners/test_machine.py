@@ -166,3 +166,18 @@ def test_without_the_extra_it_says_how_to_install_it(tmp_path):
     done = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert done.returncode == 2
     assert 'pip install ".[asr]"' in done.stderr
+
+
+def test_it_follows_a_staircase_to_its_threshold(tmp_path, recogniser, monkeypatch):
+    def transcribe(samples, language):
+        """It understands once the middle of the mix is 3 dB over its start: a ratio near 0 dB."""
+        middle = len(samples) // 2
+        louder = samples[middle - RATE // 10 : middle + RATE // 10].var()
+        return "pata" if louder > 2 * samples[RATE // 10 : 4 * RATE // 10].var() else ""
+
+    monkeypatch.setattr(recogniser, "transcribe", transcribe)
+    make_study(tmp_path, [one_test("srt", start_db=12)], systems=[CLEAR], items=20, seconds=1)
+    (tmp_path / "items.csv").write_text("id,text\n" + "".join(f"i{n},pata\n" for n in range(20)))
+    listened(tmp_path)
+    [score] = harness.score(tmp_path)["scores"]
+    assert (score["source"], score["n"]) == ("machine", 20) and -4 < score["mean"] < 1
