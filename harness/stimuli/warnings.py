@@ -8,7 +8,7 @@ from harness.core.prose import some
 from harness.stimuli.properties import AudioProperties
 from harness.stimuli.specs import StimulusSpec
 from harness.study.model import ListeningTest, Study
-from harness.systems.command import WARNING
+from harness.systems.programs import WARNING
 
 _NOTICEABLE_SILENCE_S = 0.15
 _NOTICEABLE_BANDWIDTH_RATIO = 0.7
