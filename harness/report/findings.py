@@ -123,7 +123,7 @@ def _positive(gap: Mean) -> Mean:
 
 
 def _amount(value: float, measure: Measure) -> str:
-    return figure(value, measure.decimals) + ("%" if measure.unit == "%" else "")
+    return f"{figure(value, measure.decimals)} {measure.unit}".replace(" %", "%").rstrip()
 
 
 def _size(gap: Mean, measure: Measure) -> str:
