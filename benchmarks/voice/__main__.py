@@ -22,8 +22,8 @@ from synth.arrays import Floats
 from synth.phones import SILENCE
 from synth.pipeline import utter_text
 from synth.settings import configure
-from synth.voice.kinship import NUMBERS
 from synth.voice.library import load_voice
+from synth.voice.phone_set import NUMBERS
 
 MODEL = "openai/whisper-base"
 ROWS: dict[str, dict[str, Any]] = {

@@ -8,7 +8,7 @@ from synth.arrays import Floats
 from synth.phones import PHONES, SILENCE, Features
 from synth.selection.weights import Weights
 from synth.voice.halves import CONTEXT_FIELDS, Halves, phone_middles
-from synth.voice.kinship import NUMBERS, PHONEME_OF, SYMBOLS, stand_ins
+from synth.voice.phone_set import NUMBERS, PHONEME_OF, SYMBOLS, stand_ins
 
 PHONE_COSTS = np.dtype(
     [

@@ -13,7 +13,7 @@ from synth.phones import PHONES, SILENCE
 from synth.target import Context, Target
 from synth.text import Word
 from synth.voice.halves import Halves, context_bits, phone_middles
-from synth.voice.kinship import NUMBERS
+from synth.voice.phone_set import NUMBERS
 from synth.voice.store import Voice
 
 _STARTS_WORD = context_bits(Context(starts_word=True))

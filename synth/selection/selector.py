@@ -14,7 +14,7 @@ from synth.selection.search import CANDIDATE, cheapest_path
 from synth.selection.weights import Weights
 from synth.target import Target
 from synth.voice.halves import Halves, context_bits
-from synth.voice.kinship import NUMBERS, SYMBOLS, stand_ins
+from synth.voice.phone_set import NUMBERS, SYMBOLS, stand_ins
 from synth.voice.store import Voice
 
 _log = logging.getLogger(__name__)

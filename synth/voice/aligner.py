@@ -18,7 +18,7 @@ from synth.phones import PHONES, SILENCE
 from synth.progress import track
 from synth.voice.features import CEPSTRA, with_slopes
 from synth.voice.gaussians import Gaussians, moments, sum_by_state
-from synth.voice.kinship import NUMBERS, PHONEME_OF
+from synth.voice.phone_set import NUMBERS, PHONEME_OF
 
 _Round = Literal["broad", "diagonal", "full"]
 _ROUNDS: tuple[_Round, ...] = ("broad",) * 3 + ("diagonal",) * 5 + ("full",) * 2

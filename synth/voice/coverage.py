@@ -6,8 +6,8 @@ from importlib.resources import files
 
 from synth.errors import EscuchaError
 from synth.phones import PHONES, Dialect
-from synth.voice.kinship import stand_ins
 from synth.voice.labels import Labels
+from synth.voice.phone_set import stand_ins
 
 _REASONS_SHOWN = 10
 # A minute or two. A corpus that size may do without a rare phone; a smaller one is just too small.

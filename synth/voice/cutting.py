@@ -13,9 +13,9 @@ from synth.units import MarkedSpeech
 from synth.voice.contrast import contrasted
 from synth.voice.features import FRAME_S
 from synth.voice.halves import HALF, Halves, context_bits
-from synth.voice.kinship import NUMBERS
 from synth.voice.labelling import Labelled, levelled
 from synth.voice.labels import Labels, counterparts
+from synth.voice.phone_set import NUMBERS
 
 _HALF_PAUSE_S = 0.12
 _FADE_S = 0.04

@@ -16,8 +16,8 @@ from synth.text import Sentence, analyse
 from synth.voice.aligner import Aligner, Take, train
 from synth.voice.corpus import Clip
 from synth.voice.features import FRAME_S, mel_cepstra
-from synth.voice.kinship import NUMBERS
 from synth.voice.labels import Labels, keep_real_pauses, with_possible_pauses
+from synth.voice.phone_set import NUMBERS
 from synth.voice.textgrids import read_labels
 
 _SHORTEST_S = 0.1

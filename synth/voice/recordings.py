@@ -6,9 +6,9 @@ import numpy as np
 
 from synth.prosody import Recording
 from synth.text import analyse
-from synth.voice.kinship import SYMBOLS
 from synth.voice.labels import Labels
 from synth.voice.manifest import Manifest, read_manifest
+from synth.voice.phone_set import SYMBOLS
 
 
 def labelled_speech(folder: Path, manifest: Manifest | None = None) -> list[Recording]:

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from synth.phones import SILENCE
 from synth.voice.coverage import diphone_name, phones_of, spanish_diphones
-from synth.voice.kinship import NUMBERS, SYMBOLS
+from synth.voice.phone_set import NUMBERS, SYMBOLS
 from synth.voice.store import Voice
 
 

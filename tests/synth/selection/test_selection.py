@@ -10,8 +10,8 @@ from synth.phones import PHONES
 from synth.pipeline import Settings, select_units, utter_text
 from synth.selection.costs import flaws
 from synth.target import Phone, Target
-from synth.voice.kinship import NUMBERS, PHONEME_OF
 from synth.voice.library import load_voice
+from synth.voice.phone_set import NUMBERS, PHONEME_OF
 from tests.synth.voice.speaker import TEXTS
 
 
