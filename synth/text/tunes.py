@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 from synth.phones import Dialect
 from synth.text.connected import connect
@@ -10,6 +11,8 @@ from synth.text.phrasing import split_phrase
 from synth.text.sentence import IntonationGroup, Kind, Pause, Tune, Word
 from synth.text.tables import mapping, word_class
 from synth.text.words import Phrase, with_a_stress
+
+_Part: TypeAlias = tuple[Sequence[Word], Tune]
 
 _LONGEST_MEMBER = 5
 _VERBS = ("VERB", "AUX")
@@ -20,14 +23,12 @@ def intonation_groups(
 ) -> tuple[Kind, list[IntonationGroup]]:
     """Nothing here depends on `¿` or `¡`, so a text that lacks them is read the same."""
     tunes: list[Tune] = []
-    for clause in _clauses(phrases):
-        tunes += _clause_tunes(clause, dialect, last=clause[-1] is phrases[-1])
     groups: list[IntonationGroup] = []
-    for index, (phrase, tune) in enumerate(zip(phrases, tunes, strict=True)):
-        closes_list = index > 0 and tunes[index - 1] == "list" and tune != "list"
-        groups += _groups(
-            phrase, tune, dialect, closes_list=closes_list, last=phrase is phrases[-1]
-        )
+    for clause in _clauses(phrases):
+        own = _clause_tunes(clause, dialect, last=clause[-1] is phrases[-1])
+        tunes += own
+        for phrase, parts in zip(clause, _parts(clause, own), strict=True):
+            groups += _groups(phrase, parts, dialect, last=phrase is phrases[-1])
     kinds: tuple[Kind, ...] = ("yes-no-question", "wh-question", "exclamation")
     return next((kind for kind in kinds if kind in tunes), "statement"), groups
 
@@ -119,15 +120,44 @@ def _joiner(words: Sequence[Word]) -> int | None:
     return None
 
 
+def _parts(clause: list[Phrase], tunes: list[Tune]) -> list[list[_Part]]:
+    """Each phrase's words and tune. No comma parts the last two members of a list, or the
+    alternatives of a question, so their phrase is cut in two."""
+    parts: list[list[_Part]] = []
+    for index, (phrase, tune) in enumerate(zip(clause, tunes, strict=True)):
+        words = phrase.words
+        closes_list = index > 0 and tunes[index - 1] == "list" and tune != "list"
+        cut = _joiner(words) if closes_list else None
+        parts.append([(words[:cut], "list"), (words[cut:], tune)] if cut else [(words, tune)])
+    words = clause[-1].words
+    cut = _last_alternative(words) if "?" in clause[-1].marks else None
+    if cut:
+        parts[-1] = [(words[:cut], "yes-no-question"), (words[cut:], "statement")]
+    elif cut == 0 and len(clause) > 1:
+        parts[-2:] = [[(clause[-2].words, "yes-no-question")], [(words, "statement")]]
+    return parts
+
+
+def _last_alternative(words: Sequence[Word]) -> int | None:
+    """The `o` of `¿té o café?`. That of `¿alguna duda o queja?`, `¿más o menos?` or
+    `¿tienes dos o tres minutos?` offers no choice, and neither does one after a question word."""
+    spellings = [word.spelling for word in words]
+    joiners = [at for at, word in enumerate(spellings[:-1]) if word in word_class("alternative")]
+    if not joiners or _asks(words):
+        return None
+    at = joiners[-1]
+    vague = spellings[at + 1] in word_class("vague-alternative")
+    indefinite = not word_class("indefinite").isdisjoint(spellings[max(at - 3, 0) : at])
+    rough = [word.pos for word in words[at - 1 : at + 3]] == ["NUM", "CCONJ", "NUM", "NOUN"]
+    return None if (vague or indefinite or rough) and spellings[at + 1] != "no" else at
+
+
 def _groups(
-    phrase: Phrase, tune: Tune, dialect: Dialect, *, closes_list: bool, last: bool
+    phrase: Phrase, parts: list[_Part], dialect: Dialect, *, last: bool
 ) -> Iterator[IntonationGroup]:
-    words: Sequence[Word] = phrase.words
-    # No comma parts the last two members.
-    if closes_list and (joiner := _joiner(words)):
-        yield from _inner(words[:joiner], "list", "none", dialect)
-        words = words[joiner:]
-    *groups, final = _inner(words, tune, _pause(phrase.marks, last=last), dialect)
+    for words, tune in parts[:-1]:
+        yield from _inner(words, tune, "none", dialect)
+    *groups, final = _inner(*parts[-1], _pause(phrase.marks, last=last), dialect)
     yield from groups
     yield final if phrase.pause_ms is None else replace(final, pause_ms=phrase.pause_ms)
 
