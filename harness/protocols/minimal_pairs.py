@@ -30,6 +30,8 @@ _PHONEME = {"B": "b", "D": "d", "G": "g", "z": "s", "N": "n", "T": "s", "L": "jj
 _STRESSED_EITHER_WAY = frozenset(
     {"vídeo", "vídeos", "período", "períodos", "fútbol", "ícono", "íconos", "chófer", "cóctel"}
 )
+_MARKED = dict(zip("aeioun", "áéíóúñ", strict=True))
+_TILDE_ODDS = 10
 _VOCABULARY = 12_000
 _MOST_OPTIONS = 4
 
@@ -94,11 +96,27 @@ def _is_content_word(form: str, counts: Counter[str]) -> bool:
     if listed := {each.pos for each in analyses if each.certain}:
         return listed <= {"NOUN", "ADJ", "VERB"}
     least = counts[form] / 20
+    doubtful = _may_lack_a_mark(form, counts)
+
+    def vouches(other: str) -> bool:
+        # Whoever writes `unico` also writes `unicos`, so one slip must not vouch for another.
+        return counts[other] >= least and not (doubtful and _may_lack_a_mark(other, counts))
+
     return any(
-        other != each.lemma and counts[other] >= least
+        other != each.lemma and vouches(other)
         for each in analyses
-        if counts[each.lemma] >= least
+        if vouches(each.lemma)
         for other, _ in spanish.paradigm(each.paradigm).forms(each.lemma)
+    )
+
+
+def _may_lack_a_mark(form: str, counts: Counter[str]) -> bool:
+    """Whether the corpus has it more often with an accent, or far more often with a tilde."""
+    return any(
+        counts[form[:at] + _MARKED[letter] + form[at + 1 :]]
+        > counts[form] * (_TILDE_ODDS if letter == "n" else 1)
+        for at, letter in enumerate(form)
+        if letter in _MARKED
     )
 
 

@@ -41,6 +41,13 @@ def test_a_contrast_must_be_single_and_hold_in_every_dialect(words):
         word_sets(corpus(words), "both", 8)
 
 
+def test_a_word_that_lost_its_accent_is_not_offered_but_a_real_twin_is():
+    counts = Counter({"único": 90, "únicos": 40, "unico": 20, "unicos": 9})
+    counts += Counter({"razón": 90, "razones": 60, "razon": 20})
+    counts += Counter({"término": 90, "términos": 60, "termino": 20, "terminar": 50, "termina": 30})
+    assert word_sets(counts, "stress", 2) == {"stress position": [("término", "termino")]}
+
+
 def test_the_items_make_a_study(escucha, tmp_path):
     words = corpus("pata bata cama cana mesa misa")
     (counts := tmp_path / "counts").write_text("".join(f"{w}\t{n}\n" for w, n in words.items()))
