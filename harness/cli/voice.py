@@ -8,11 +8,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from harness.cli.options import AsJson
+from harness.cli.options import DEFAULT_PORT, LOOPBACK, AsJson, Port
 from harness.study.outputs import check_outputs
 from synth.phones import Dialect
 
-command = typer.Typer(no_args_is_help=True, help="List, inspect and build voices.")
+command = typer.Typer(no_args_is_help=True, help="List, inspect, record and build voices.")
 
 
 @command.command("list")
@@ -117,3 +117,29 @@ def script(
     if not output:
         print(chosen.listing(), end="")
     print(chosen.report(), file=sys.stdout if output else sys.stderr)
+
+
+@command.command()
+def record(
+    script: Annotated[
+        Path, typer.Argument(help="What to read: a script from `voice script`, or an items file.")
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the recordings.")],
+    # Its own port, so that it can run beside a study and the simulator.
+    port: Port = DEFAULT_PORT + 2,
+) -> None:
+    """Serve a page that records a speaker line by line, on this computer only."""
+    from harness.speech.scripts import read_script
+    from harness.study.outputs import check_outputs
+    from webtest.recorder.site import recorder_site
+    from webtest.recorder.takes import Takes
+    from webtest.serving import address, run
+
+    def announce(port: int) -> None:
+        print(f"Recorder: {address(LOOPBACK, port)}", flush=True)
+        print("Press Ctrl-C to stop. The same command resumes.", file=sys.stderr)
+
+    takes = Takes(output, read_script(script))
+    check_outputs(map(takes.text_path, takes.lines), [script])
+    takes.prepare()
+    run(recorder_site(takes), LOOPBACK, port, ready=announce)

@@ -1,6 +1,5 @@
 """What `say` does with each kind of input and output."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import soundfile
 
-from harness.sheets import read_sheet
+from harness.speech.scripts import read_table
 from harness.study.outputs import check_outputs
 from synth.audio import Audio
 from synth.errors import EscuchaError
@@ -22,8 +21,6 @@ from synth.voice.library import ensure_voice
 
 _FORMATS = {".wav": "WAV", ".flac": "FLAC"}
 _SENTENCES_WITHOUT_BAR = 50
-# What no common file system refuses, and what cannot lead out of the folder.
-_FILE_NAME = re.compile(r'[^\\/:*?"<>|\x00-\x1f]{1,200}')
 
 
 def named_values(pairs: Iterable[str]) -> dict[str, str]:
@@ -54,7 +51,7 @@ class Speaker:
         self._write(utter_target(target, self.settings), output, self.symbols)
 
     def say_batch(self, table: Path, folder: Path) -> None:
-        rows = _batch_rows(table)
+        rows = read_table(table)
         check_outputs((folder / f"{name}.wav" for _, name, _ in rows), [table])
         ensure_voice(self.settings.voice)
         for line, name, text in track(rows, "Speaking"):
@@ -96,22 +93,3 @@ def _with_bar_if_long(utterances: Iterator[Utterance]) -> Iterator[Utterance]:
     yield from islice(utterances, _SENTENCES_WITHOUT_BAR)
     if following := next(utterances, None):
         yield from track(chain([following], utterances), "Speaking")
-
-
-def _batch_rows(table: Path) -> list[tuple[int, str, str]]:
-    """The line, id and text of each row, all checked before any is spoken."""
-    sheet = read_sheet(table, expect=("id", "text"))
-    if not sheet.rows or not {"id", "text"} <= sheet.records()[0].keys():
-        raise EscuchaError(f"{table} needs the columns id and text, and a row for each file.")
-    rows, seen = [], set()
-    for line, row in zip(sheet.lines, sheet.records(), strict=True):
-        name, where = row["id"], f"{table}, line {line}"
-        if not _FILE_NAME.fullmatch(name):
-            raise EscuchaError(f"{where}: the id '{name}' cannot name a file. Use a plainer one.")
-        if name.casefold() in seen:
-            raise EscuchaError(f"{where}: the id '{name}' is used twice. Change one.")
-        if not row["text"]:
-            raise EscuchaError(f"{where}: the text is empty. Fill it in, or remove the row.")
-        seen.add(name.casefold())
-        rows.append((line, name, row["text"]))
-    return rows

@@ -1,0 +1,1 @@
+"""The page that records a speaker, a line at a time."""
