@@ -50,7 +50,7 @@ def held_out_errors(recordings: Sequence[Recording]) -> dict[str, float]:
         for name, predictor in (("learnt", model), ("built in", Prosody.built_in())):
             errors[f"F0 {name}"] += _contour_errors(unseen, predictor)
             errors[f"ms {name}"] += [
-                phone_durations(g.group, predictor.durations) - g.durations_ms for g in unseen
+                phone_durations(g.group, predictor.durations)[0] - g.durations_ms for g in unseen
             ]
         line, means = _falling_line(seen), _phone_means(seen)
         errors["F0 line"] += [np.polyval(line, _progress(g)) - g.semitones for g in unseen]

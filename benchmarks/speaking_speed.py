@@ -13,6 +13,7 @@ from benchmarks.processes import ESCUCHA, cost_of
 from synth import prosody, speak
 from synth.methods import METHODS
 from synth.pipeline import Settings, select_units
+from synth.prosody.settling import settle
 from synth.text import analyse
 from synth.voice.library import load_voice
 
@@ -61,9 +62,10 @@ def _stages(text: str) -> dict[str, float]:
     spent["text"], sentences = _timed(lambda: analyse(text))
     spent["prosody"], plans = _timed(lambda: [prosody.plan(each, model) for each in sentences])
     spent["selection"], units = _timed(lambda: [select_units(each, settings) for each in plans])
-    spent["keeping the units' prosody"], targets = _timed(
-        lambda: list(map(prosody.settle, plans, units, sentences, [model] * len(plans)))
+    spent["keeping the units' prosody"], settled = _timed(
+        lambda: list(map(settle, plans, units, sentences, [model] * len(plans)))
     )
+    targets, units = map(list, zip(*settled, strict=True))
     for method in _METHODS:
         spent[method], _ = _timed(lambda m=method: list(map(METHODS[m].render, units, targets)))  # type: ignore[misc]
     return spent

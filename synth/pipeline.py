@@ -18,6 +18,7 @@ from synth.audio import Audio
 from synth.errors import EscuchaError
 from synth.methods import METHODS, Options
 from synth.pho import write_pho
+from synth.prosody.settling import settle
 from synth.selection.inventories import whole_words
 from synth.selection.selector import selector
 from synth.settings import Settings, configure
@@ -56,7 +57,7 @@ def utter_text(text: str, settings: Settings) -> Iterator[Utterance]:
     for sentence in chain([first], sentences):
         planned = prosody.plan(sentence, voice.prosody)
         units = _select(voice, planned, settings, sentence.words)
-        settled = prosody.settle(planned, units, sentence, voice.prosody, settings.melody)
+        settled, units = settle(planned, units, sentence, voice.prosody, settings.melody)
         faded = prosody.fade_endings(settled, units)
         yield Utterance(faded.scaled(pitch=settings.pitch, rate=settings.rate), units, sentence)
 

@@ -27,3 +27,7 @@ class Units:
     speech: MarkedSpeech
     starts: Indices
     ends: Indices
+    own_hz: Floats | None = None
+    """For each half, the F0 at its start and its end at which it plays just as it was recorded.
+    The Target's F0 then only shifts it, and its fine movement from period to period stays.
+    Where there is none, or it is 0, the Target's F0 replaces the recorded one altogether."""

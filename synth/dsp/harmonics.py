@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from synth.arrays import Floats
 from synth.dsp.compiled import kernel
-from synth.dsp.windows import cut, taper
+from synth.dsp.windows import HANN_RISE, cut, taper
 
 Spectrum: TypeAlias = NDArray[np.complex128]
 
@@ -31,7 +31,7 @@ def measure(recording: Floats, centre: int, period: int) -> Spectrum:
     """A Hann window of two periods has zeros on all other harmonics, so each is measured alone."""
     frame, steps = np.empty(2 * period, np.float32), turns(period)
     cut(recording, centre - period, frame)
-    taper(frame, period)
+    taper(frame, period, HANN_RISE)
     # Goertzel's recurrence, for all harmonics at once, over the two periods folded into one.
     twice_cosines, latest, earlier = (
         np.empty(len(steps)),
@@ -99,5 +99,5 @@ def around_mark(wave: Floats, left: int, right: int) -> Floats:
     for i in range(len(frame)):
         frame[i] = wave[place]
         place = place + 1 if place + 1 < len(wave) else 0
-    taper(frame, left)
+    taper(frame, left, HANN_RISE)
     return frame

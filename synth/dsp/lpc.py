@@ -5,6 +5,7 @@ speech is the residual through 1/A(z).
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,10 +35,15 @@ def reflections(
 
     `emphasis` tilts the spectrum by 1 - emphasis/z first, which leaves that tilt in the residual.
     """
+    return _analyse(read_only(samples), centres, *_windows(rate, order, window_ms), emphasis)
+
+
+@lru_cache(maxsize=16)
+def _windows(rate: int, order: int, window_ms: float) -> tuple[Floats, Floats]:
+    """That for the samples, and that for their correlation."""
     lag_window = np.exp(-0.5 * (2 * np.pi * _SMOOTHING_HZ / rate * np.arange(order + 1)) ** 2)
     lag_window[0] += _NOISE_FLOOR
-    window = hann(max(round(window_ms * rate / 1000), 2 * order))
-    return _analyse(read_only(samples), centres, window, lag_window, emphasis)
+    return hann(max(round(window_ms * rate / 1000), 2 * order)), lag_window
 
 
 @kernel
@@ -114,7 +120,21 @@ def all_pole_filter(signal: Floats, a: Floats) -> None:
     """Filter through 1/A(z) in place. The first `order` samples are the output so far."""
     order = len(a) - 1
     # Unsigned indices spare numba a test for negative ones, which would triple the time.
-    for i in range(order, len(signal)):
+    blocks_end = order + (len(signal) - order) // 4 * 4 * (order >= 3)
+    for i in range(order, blocks_end, 4):
+        # Four sums at once share their loads. The terms that join the four are added afterwards.
+        four = signal[i : i + 4]
+        p, q, r, s = four[0] + 1e-20, four[1], four[2], four[3]
+        later, further, last = 0.0, 0.0, 0.0
+        for j in range(1, order + 1):
+            weight, y = a[np.uint64(j)], signal[np.uint64(i - j)]
+            p, q, r, s = p - weight * y, q - weight * later, r - weight * further, s - weight * last
+            later, further, last = y, later, further
+        q -= a[1] * p
+        r -= a[2] * p + a[1] * q
+        s -= a[3] * p + a[2] * q + a[1] * r
+        four[0], four[1], four[2], four[3] = p, q, r, s
+    for i in range(blocks_end, len(signal)):
         total = signal[np.uint64(i)] + 1e-20
         for j in range(order, 0, -1):
             total -= a[np.uint64(j)] * signal[np.uint64(i - j)]

@@ -9,7 +9,15 @@ from synth.arrays import Floats
 from synth.dsp.compiled import kernel
 
 _STEPS = 2048
-_RISE = (0.5 - 0.5 * np.cos(np.linspace(0, np.pi, _STEPS + 1))).astype(np.float32)
+
+
+def rise(start: float, end: float) -> Floats:
+    """A table for `taper`: 0 up to the share `start`, then half a Hann window, and 1 from `end`."""
+    angles = np.interp(np.linspace(0, 1, _STEPS + 1), [start, end], [0, np.pi])
+    return np.asarray(0.5 - 0.5 * np.cos(angles), np.float32)
+
+
+HANN_RISE = rise(0, 1)
 
 
 def hann(length: int) -> Floats:
@@ -46,15 +54,15 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 @kernel
-def taper(frame: Floats, peak: int) -> None:
-    """Apply half a Hann window on each side of `peak`. Halves of equal length add up to one."""
+def taper(frame: Floats, peak: int, table: Floats) -> None:
+    """Rise to `peak` by a table, and fall by its complement. Sides of equal length add up to 1."""
     falling = frame[peak:]
     step = _STEPS / max(peak, 1)
     for i in range(peak):
-        frame[i] *= _RISE[np.uint32(i * step)]
+        frame[i] *= table[np.uint32(i * step)]
     step = _STEPS / max(len(falling), 1)
     for i in range(len(falling)):
-        falling[i] *= 1 - _RISE[np.uint32(i * step)]
+        falling[i] *= 1 - table[np.uint32(i * step)]
 
 
 @kernel

@@ -12,6 +12,7 @@ from synth.methods.options import Options as Options
 if TYPE_CHECKING:
     from synth.arrays import Floats
     from synth.audio import Audio
+    from synth.methods.articulatory.movement import Movement
     from synth.methods.timeline import Timeline
     from synth.target import Target
     from synth.units import Units
@@ -41,6 +42,8 @@ class Method:
     """Whether its sound is made of the recorded units, and so has their joins."""
     follows_durations: bool = True
     """If not, the module's `half_lengths(timeline)` gives the samples of each half-phone."""
+    has_tract: bool = False
+    """If so, the module's `move(phones, times_ms)` gives the shape of its vocal tract."""
 
     def render(self, units: Units, target: Target, options: Options | None = None) -> Audio:
         from synth.methods.timeline import Timeline
@@ -68,6 +71,10 @@ class Method:
         is_join = (units.ends[:-1] != units.starts[1:]) & self.plays_units
         return Timing(halves_s[::2], halves_s[1:-1][is_join])
 
+    def movement(self, target: Target, times_ms: Floats) -> Movement | None:
+        """Its vocal tract at those times, if it has one."""
+        return self._imported().move(target.phones, times_ms) if self.has_tract else None
+
     @property
     def idea(self) -> str:
         """The first paragraph of the module's docstring."""
@@ -85,7 +92,10 @@ METHODS: dict[str, Method] = {
     "fd-psola": Method("fd_psola", _options.SmoothFilterOptions),
     "mbr-psola": Method("mbr_psola", _options.MbrPsolaOptions),
     "hnm": Method("hnm", _options.HnmOptions),
-    "formant": Method("formant", _options.FormantOptions, resynthesises=False, plays_units=False),
+    "formant": Method("formant", _options.RuleOptions, resynthesises=False, plays_units=False),
+    "articulatory": Method(
+        "articulatory", _options.RuleOptions, resynthesises=False, plays_units=False, has_tract=True
+    ),
     "splice": Method(
         "splice", _options.SpliceOptions, resynthesises=False, follows_durations=False
     ),

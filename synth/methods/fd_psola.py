@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from synth.arrays import Floats, Indices
 from synth.dsp.compiled import kernel
 from synth.dsp.lpc import predictors
-from synth.dsp.windows import add, cut, taper
+from synth.dsp.windows import HANN_RISE, add, cut, taper
 from synth.methods import tract
 from synth.methods.frames import Frames, lay_frames
 from synth.methods.levels import levelled
@@ -53,7 +53,7 @@ def _windows(recording: Floats, centres: Indices, periods: Indices, size: int) -
         reach = _REACH * periods[k]
         frame = np.empty(2 * reach, np.float32)
         cut(recording, centres[k] - reach, frame)
-        taper(frame, reach)
+        taper(frame, reach, HANN_RISE)
         add(windows[k], -reach, frame, 1.0)
         add(windows[k], size - reach, frame, 1.0)
     return windows

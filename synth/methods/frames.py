@@ -14,6 +14,8 @@ from synth.methods.timeline import HIGHEST_HZ, LOWEST_HZ, Melody, Timeline
 
 # A gap between marks is cut to this: recordings of a voice may lie any distance apart.
 _LONGEST_PERIOD_S = 0.04
+# Voice may run this far ahead of its place or behind it, and so stay unbroken.
+_SLACK_PERIODS = 0.9
 
 
 class Frames(NamedTuple):
@@ -58,15 +60,18 @@ def lay_frames(timeline: Timeline, *, join_periods: int, waits: Floats | None = 
 def _walk(
     marks: Indices, voiced: Flags, rate: int, stretches: Stretches, melody: Melody
 ) -> Indices:
-    edges, starts, ends, waits, runs, run_starts, run_ends, noise_starts, noise_ends = stretches
+    edges, starts, ends, waits, runs, run_starts, run_ends = stretches[:7]
+    noise_starts, noise_ends, own_hz = stretches[7:]
     table = np.empty((int(edges[-1] * HIGHEST_HZ / rate) + 4, 7), np.int64)
-    time, count, i, point, last_mark, repeats = 0.0, 0, 0, 0, -1, 0
+    time, count, i, last_mark, repeats = 0.0, 0, 0, -1, 0
     while count < len(table):
         while i < len(waits) - 1 and time >= edges[i + 1]:
             i += 1
         speed = (ends[i] - starts[i]) / max(edges[i + 1] - edges[i] - waits[i], 1e-9)
         position = starts[i] + (time - edges[i] - (waits[i] if i % 2 else 0)) * speed
         mark = _nearest(marks, min(max(position, starts[i]), ends[i]), run_starts[i], run_ends[i])
+        if count and table[count - 1, 6] == runs[i] and voiced[last_mark]:
+            mark = _onward(marks, last_mark, mark, position, run_ends[i])
         before, after, period = _spans(marks, voiced, mark, int(_LONGEST_PERIOD_S * rate))
         repeats, last_mark = (repeats + 1 if mark == last_mark else 0), mark
         centre, step = marks[mark], float(after)
@@ -74,10 +79,12 @@ def _walk(
             period = 0
         # From the last voiced mark, the step to the noise that follows is the recorded one.
         last = mark + 1 < len(marks) and not voiced[mark + 1] and centre + after <= run_ends[i]
-        if period and not (last and speed >= 1 and waits[i] == 0):
-            while point < len(melody.times) and melody.times[point] < time + period / 2:
-                point += 1
-            after, step = period, _period(melody, point, time + period / 2, period, rate)
+        if period and own_hz[i, 0]:
+            along = min((time - edges[i]) / max(edges[i + 1] - edges[i], 1e-9), 1.0)
+            own = own_hz[i, 0] + along * (own_hz[i, 1] - own_hz[i, 0])
+            step = after * own / rate * _period(melody, time, period, rate)
+        elif period and not (last and speed >= 1 and waits[i] == 0):
+            after, step = period, _period(melody, time + period / 2, period, rate)
         elif not period and repeats:
             centre = _scattered(centre, max(after, rate // 100), starts[i], ends[i], count)
         row = (int(time + 0.5), centre, before, after, period, repeats, runs[i])
@@ -103,6 +110,16 @@ def _nearest(marks: Indices, position: float, run_start: int, run_end: int) -> i
 
 
 @kernel
+def _onward(marks: Indices, last: int, nearest: int, position: float, run_end: int) -> int:
+    """The mark after the last one played, unless it lies too far from the position. Halfway
+    between two marks, the nearest would skip and repeat by turns."""
+    if last + 1 == len(marks) or marks[last + 1] > run_end:
+        return nearest
+    slack = _SLACK_PERIODS * (marks[last + 1] - marks[last])
+    return last + 1 if abs(marks[last + 1] - position) <= slack else nearest
+
+
+@kernel
 def _scattered(centre: int, step: int, start: int, end: int, seed: int) -> int:
     """A place nearby, since noise that repeats exactly would buzz. It stays inside its stretch,
     or a lengthened closure would play the burst many times."""
@@ -124,10 +141,11 @@ def _spans(marks: Indices, voiced: Flags, mark: int, longest: int) -> tuple[int,
 
 
 @kernel
-def _period(melody: Melody, point: int, time: float, recorded: int, rate: int) -> float:
-    """The period wanted at a time just before the given point of the melody."""
+def _period(melody: Melody, time: float, recorded: int, rate: int) -> float:
+    """The period wanted at a time."""
     if len(melody.times) == 0:
         return min(recorded / melody.factor, rate / LOWEST_HZ)
+    point = int(np.searchsorted(melody.times, time))
     left, right = max(point - 1, 0), min(point, len(melody.times) - 1)
     share = (time - melody.times[left]) / max(melody.times[right] - melody.times[left], 1e-9)
     hz = melody.hz[left] + min(max(share, 0.0), 1.0) * (melody.hz[right] - melody.hz[left])

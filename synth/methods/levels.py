@@ -7,9 +7,10 @@ from synth.dsp.compiled import kernel
 from synth.dsp.windows import dot
 from synth.methods.frames import Frames
 from synth.methods.timeline import Timeline
+from synth.phones import SILENCE
 
 _CEILING = 0.99
-_RAMP_S = 0.015
+_RAMP_S, _EDGE_S = 0.015, 0.002
 _GREATEST_BOOST = 4.0
 
 
@@ -19,31 +20,15 @@ def levelled(samples: Floats, timeline: Timeline, frames: Frames) -> Floats:
     Changing F0 changes power, by an amount that depends on the method. Left alone, that would be
     part of every comparison.
     """
-    powers = _powers(samples, timeline.speech.samples, frames)
-    powers += frames.shares * (powers[:, frames.partners] - powers) * [[0], [1]]
-    made, wanted = (np.convolve(row, [1, 2, 1])[1:-1] + 1e-12 for row in powers)
-    gains = np.minimum(np.sqrt(wanted / made), _GREATEST_BOOST)
-    apply_gains(samples, frames.times.astype(np.float64), gains)
+    _match_powers(samples, timeline.speech.samples, frames)
     return with_phone_gains(samples, timeline)
 
 
 def with_phone_gains(samples: Floats, timeline: Timeline) -> Floats:
     """Apply each phone's gain. A silence fades the sound out inside its own time."""
-    if not timeline.phones:
-        return samples
-    bounds, silent = timeline.edges[::2], timeline.are("silence")
-    gains = np.where(silent, 0, 10 ** (np.array([p.gain_db for p in timeline.phones]) / 20))
-    ramps = np.minimum(_RAMP_S * timeline.speech.rate, np.diff(bounds) / 4)
-    before, after = np.append(gains[0], gains), np.append(gains, gains[-1])
-    at_bounds = np.where(before * after > 0, (before + after) / 2, before + after)
-    times = np.column_stack([bounds[:-1], bounds[:-1] + ramps, bounds[1:] - ramps, bounds[1:]])
-    curve = np.column_stack([at_bounds[:-1], gains, gains, at_bounds[1:]])
-    apply_gains(samples, times.ravel(), curve.ravel())
-    # A Target may begin or end in the middle of a sound.
-    edge, end = min(0.002 * timeline.speech.rate, len(samples) / 2), len(samples)
-    for phone, span, ramp in ((0, (0, edge), (0, 1)), (-1, (end - edge, end), (1, 0))):
-        if not silent[phone]:
-            apply_gains(samples, np.array(span, np.float64), np.array(ramp, np.float64))
+    if timeline.phones:
+        gains = [0.0 if p.symbol == SILENCE else 10 ** (p.gain_db / 20) for p in timeline.phones]
+        _apply_phone_gains(samples, timeline.edges, np.array(gains), timeline.speech.rate)
     return samples
 
 
@@ -66,6 +51,39 @@ def apply_gains(samples: Floats, times: Floats, gains: Floats) -> None:
         slope = np.float32((gains[point + 1] - gains[point]) / max(stop - start, 1))
         for i in range(len(part)):
             part[i] *= first + slope * np.float32(i)
+
+
+@kernel
+def _apply_phone_gains(samples: Floats, edges: Floats, gains: Floats, rate: int) -> None:
+    times, curve = np.empty(4), np.empty(4)
+    for phone, gain in enumerate(gains):
+        start, end = edges[2 * phone], edges[2 * phone + 2]
+        ramp = min(_RAMP_S * rate, (end - start) / 4)
+        times[0], times[1], times[2], times[3] = start, start + ramp, end - ramp, end
+        curve[1] = curve[2] = gain
+        for at, beside in ((0, max(phone - 1, 0)), (3, min(phone + 1, len(gains) - 1))):
+            curve[at] = (gain + gains[beside]) / (2 if gain * gains[beside] > 0 else 1)
+        apply_gains(samples, times, curve)
+    # A Target may begin or end in the middle of a sound.
+    edge = min(_EDGE_S * rate, len(samples) / 2)
+    if gains[0]:
+        apply_gains(samples, np.array([0.0, edge]), np.array([0.0, 1.0]))
+    if gains[-1]:
+        apply_gains(samples, np.array([len(samples) - edge, len(samples)]), np.array([1.0, 0.0]))
+
+
+@kernel
+def _match_powers(output: Floats, recording: Floats, frames: Frames) -> None:
+    """Powers are blended across joins, and smoothed over three periods."""
+    powers = _powers(output, recording, frames)
+    sums = np.full((2, len(frames.times) + 2), 1e-12)
+    for k, share in enumerate(frames.shares):
+        wanted = powers[1, k] + share * (powers[1, frames.partners[k]] - powers[1, k])
+        for offset, weight in enumerate((1, 2, 1)):
+            sums[0, k + offset] += weight * powers[0, k]
+            sums[1, k + offset] += weight * wanted
+    gains = np.minimum(np.sqrt(sums[1, 1:-1] / sums[0, 1:-1]), _GREATEST_BOOST)
+    apply_gains(output, frames.times.astype(np.float64), gains)
 
 
 @kernel

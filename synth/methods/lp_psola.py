@@ -10,7 +10,7 @@ from synth.methods import tract
 from synth.methods.frames import Frames, lay_frames
 from synth.methods.levels import levelled
 from synth.methods.options import SmoothFilterOptions
-from synth.methods.td_psola import window_of
+from synth.methods.td_psola import LATE_RISE, window_of
 from synth.methods.timeline import Timeline
 
 
@@ -36,6 +36,6 @@ def _overlap_residuals(recording: Floats, frames: Frames, halves: Floats, length
         frame = np.empty(left + right, np.float32)
         inverse_filter(recording, frames.centres[k] - left, halves[2 * k], frame[:left])
         inverse_filter(recording, frames.centres[k], halves[2 * k + 1], frame[left:])
-        taper(frame, left)
+        taper(frame, left, LATE_RISE)
         add(source, frames.times[k] - left, frame, 1.0)
     return source

@@ -70,7 +70,7 @@ class HnmOptions(JoinOptions):
     )
 
 
-class FormantOptions(Options):
+class RuleOptions(Options):
     formant_scale: float | None = Field(
         default=None,
         ge=0.7,

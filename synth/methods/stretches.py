@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.arrays import Flags, Floats, Indices
+from synth.dsp.compiled import kernel
 from synth.methods.timeline import Timeline
 from synth.phones import PHONES
 
@@ -24,22 +25,22 @@ class Stretches(NamedTuple):
     noise_starts: Floats
     noise_ends: Floats
     """Marks between these two count as unvoiced."""
+    own_hz: Floats
+    """As in `Units`."""
 
 
 def stretches_of(timeline: Timeline, waits: Floats | None) -> Stretches:
     starts, ends = timeline.starts, timeline.ends
-    breaks = np.concatenate([[True], starts[1:] != ends[:-1], [True]])
-    runs = np.cumsum(breaks[:-1]) - 1
     pauses = waits_for(timeline, timeline.are("silence"))
+    voiceless = np.array([not PHONES[phone.symbol].voiced for phone in timeline.phones], bool)
     return Stretches(
         timeline.edges,
         starts,
         ends,
         pauses if waits is None else pauses + waits,
-        runs,
-        starts[breaks[:-1]][runs],
-        ends[breaks[1:]][runs],
-        *_noise(timeline),
+        *_runs(starts, ends),
+        *_noise(starts, ends, voiceless, _VOICED_EDGE_S * timeline.speech.rate),
+        np.zeros((len(starts), 2)) if timeline.own_hz is None else timeline.own_hz,
     )
 
 
@@ -47,19 +48,33 @@ def waits_for(timeline: Timeline, held: Flags) -> Floats:
     """The waits that let the `held` phones play at their own speed, where they are lengthened."""
     if not timeline.phones:
         return np.zeros(len(timeline.starts))
-    spare = np.diff(timeline.edges) - (timeline.ends - timeline.starts)
-    return np.where(np.repeat(held, 2) & (spare > 0), spare, 0.0)
+    spare = timeline.edges[1:] - timeline.edges[:-1] - (timeline.ends - timeline.starts)
+    return np.asarray(np.maximum(spare, 0) * held.repeat(2))
 
 
-def _noise(timeline: Timeline) -> tuple[Floats, Floats]:
+@kernel
+def _runs(starts: Indices, ends: Indices) -> tuple[Indices, Indices, Indices]:
+    """For each stretch, the number of its unbroken run, and where that starts and ends."""
+    runs, run_starts, run_ends = np.zeros_like(starts), starts.copy(), ends.copy()
+    for i in range(1, len(runs)):
+        runs[i] = runs[i - 1] + (starts[i] != ends[i - 1])
+        if runs[i] == runs[i - 1]:
+            run_starts[i] = run_starts[i - 1]
+    for i in range(len(runs) - 2, -1, -1):
+        if runs[i] == runs[i + 1]:
+            run_ends[i] = run_ends[i + 1]
+    return runs, run_starts, run_ends
+
+
+@kernel
+def _noise(starts: Indices, ends: Indices, voiceless: Flags, edge: float) -> tuple[Floats, Floats]:
     """All of a voiceless phone but its edges.
 
     A room rings on at F0 well into such a phone, and so has voiced marks there. Repeated as a
     period, the noise over that ringing would buzz.
     """
-    starts, ends = np.full(len(timeline.starts), np.inf), np.full(len(timeline.starts), np.inf)
-    firsts = 2 * np.flatnonzero([not PHONES[phone.symbol].voiced for phone in timeline.phones])
-    edge = _VOICED_EDGE_S * timeline.speech.rate
-    starts[firsts] = timeline.starts[firsts] + edge
-    starts[firsts + 1], ends[firsts + 1] = 0, timeline.ends[firsts + 1] - edge
-    return starts, ends
+    noise_starts, noise_ends = np.full(len(starts), np.inf), np.full(len(starts), np.inf)
+    for first in 2 * np.flatnonzero(voiceless):
+        noise_starts[first], noise_starts[first + 1] = starts[first] + edge, 0
+        noise_ends[first + 1] = ends[first + 1] - edge
+    return noise_starts, noise_ends

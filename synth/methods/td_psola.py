@@ -4,11 +4,17 @@ import numpy as np
 
 from synth.arrays import Flags, Floats
 from synth.dsp.compiled import kernel
-from synth.dsp.windows import add, cut, taper
+from synth.dsp.windows import add, cut, rise, taper
 from synth.methods.frames import Frames, lay_frames
 from synth.methods.levels import levelled
 from synth.methods.options import JoinOptions
 from synth.methods.timeline import Timeline
+
+LATE_RISE = rise(0.5, 0.9)
+"""One period gives way to the next when its ringing has died down. Under a Hann window the two
+would overlap throughout, and cancel each other's upper harmonics whenever F0 is changed."""
+# So much of a recorded period may be used, since the window has shut by then.
+_REACH = 1.08
 
 
 def synthesise(timeline: Timeline, options: JoinOptions) -> Floats:
@@ -23,7 +29,8 @@ def window_of(frames: Frames, k: int) -> tuple[int, int]:
     """A window's reach on each side: short of the next recorded pulse and of the next new one."""
     if not frames.periods[k]:
         return frames.rise[k], frames.fall[k]
-    return min(frames.before[k], frames.rise[k]), min(frames.after[k], frames.fall[k])
+    before, after = int(_REACH * frames.before[k]), int(_REACH * frames.after[k])
+    return min(before, frames.rise[k]), min(after, frames.fall[k])
 
 
 @kernel
@@ -44,6 +51,6 @@ def overlap_add(recording: Floats, frames: Frames, chosen: Flags, length: int) -
                     frame[i], frame[-1 - i] = frame[-1 - i], frame[i]
             else:
                 cut(recording, frames.centres[source] - left, frame)
-            taper(frame, left)
+            taper(frame, left, LATE_RISE)
             add(output, frames.times[k] - left, frame, weight)
     return output

@@ -1,11 +1,13 @@
 """Which stretch of recorded speech fills which stretch of the output, and at what F0."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from synth.arrays import Flags, Floats, Indices
+from synth.dsp.compiled import kernel
 from synth.dsp.windows import read_only
 from synth.phones import PHONES, Manner
 from synth.target import Phone, Target
@@ -36,16 +38,17 @@ class Timeline:
     edges: Floats
     melody: Melody
     phones: tuple[Phone, ...] = ()
+    own_hz: Floats | None = None
+    """As in `Units`."""
 
     @classmethod
     def of_units(cls, units: Units, target: Target) -> Self:
         phones = target.phones
-        durations = np.array([phone.duration_ms for phone in phones]) * units.speech.rate / 1000
-        bounds = np.concatenate([[0.0], np.cumsum(durations)])
+        durations = np.array([phone.duration_ms * units.speech.rate / 1000 for phone in phones])
         starts, ends = np.array(units.starts, np.int64), np.array(units.ends, np.int64)
-        edges = np.repeat(bounds, 2)[1:]
-        edges[1::2] -= _second_halves(durations, ends - starts, phones)
-        return cls(_uniform(units.speech), starts, ends, edges, _melody(phones, bounds), phones)
+        edges = _edges(durations, ends - starts, _are(phones, ("plosive", "affricate")))
+        melody = _melody(phones, edges[::2])
+        return cls(_uniform(units.speech), starts, ends, edges, melody, phones, units.own_hz)
 
     @classmethod
     def of_recording(cls, speech: MarkedSpeech, melody: Melody, speed: float) -> Self:
@@ -66,26 +69,36 @@ class Timeline:
 
 
 def _are(phones: tuple[Phone, ...], manners: tuple[Manner, ...]) -> Flags:
-    return np.array([PHONES[phone.symbol].manner in manners for phone in phones], bool)
+    symbols = _symbols_of(manners)
+    return np.array([phone.symbol in symbols for phone in phones], bool)
 
 
-def _second_halves(durations: Floats, recorded: Indices, phones: tuple[Phone, ...]) -> Floats:
+@cache
+def _symbols_of(manners: tuple[Manner, ...]) -> frozenset[str]:
+    return frozenset(symbol for symbol, features in PHONES.items() if features.manner in manners)
+
+
+@kernel
+def _edges(durations: Floats, recorded: Indices, bursts: Flags) -> Floats:
     """The halves of a phone stretch alike, but a burst keeps its length: the closure gives way."""
-    first, second = recorded[::2], recorded[1::2]
-    alike = durations * (second + 0.5) / (first + second + 1)
-    burst = np.minimum(second, np.maximum(alike, 0.7 * durations))
-    return np.where(_are(phones, ("plosive", "affricate")), burst, alike)
+    edges = np.zeros(len(recorded) + 1)
+    for phone, duration in enumerate(durations):
+        first, second = recorded[2 * phone], recorded[2 * phone + 1]
+        alike = duration * (second + 0.5) / (first + second + 1)
+        second_half = min(second, max(alike, 0.7 * duration)) if bursts[phone] else alike
+        edges[2 * phone + 2] = edges[2 * phone] + duration
+        edges[2 * phone + 1] = edges[2 * phone + 2] - second_half
+    return edges
 
 
 def _melody(phones: tuple[Phone, ...], bounds: Floats) -> Melody:
-    edges = bounds.tolist()
-    points = [
-        (start + (end - start) * percent / 100, hz)
-        for phone, start, end in zip(phones, edges, edges[1:], strict=False)
-        for percent, hz in sorted(phone.f0, key=lambda point: point[0])
-    ]
-    times, hz = np.array(points, np.float64).reshape(-1, 2).T.copy()
-    return Melody(times, hz)
+    edges, times, hz = bounds.tolist(), [], []
+    for phone, start, end in zip(phones, edges, edges[1:], strict=False):
+        for percent, value in phone.f0:
+            times.append(start + (end - start) * percent / 100)
+            hz.append(value)
+    order = np.argsort(unsorted := np.array(times, np.float64), kind="stable")
+    return Melody(unsorted[order], np.array(hz, np.float64)[order])
 
 
 def _uniform(speech: MarkedSpeech) -> MarkedSpeech:

@@ -1,8 +1,7 @@
 """A speaker's durations and intonation: learnt from recordings, and given to sentences."""
 
 from synth.prosody.loudness import fade_endings as fade_endings
-from synth.prosody.melody import Melody as Melody
-from synth.prosody.melody import settle as settle
+from synth.prosody.model import Melody as Melody
 from synth.prosody.model import Prosody as Prosody
 from synth.prosody.model import learn as learn
 from synth.prosody.planning import plan as plan

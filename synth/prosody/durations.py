@@ -1,9 +1,10 @@
 """Phone durations: a length for each phone, times a factor for each thing true of its place."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from itertools import starmap
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _PRIOR_PHONES = 15.0
 _OUTLIER = math.log(2.5)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Durations:
     phone_ms: dict[str, float]
     factors: dict[str, float]
@@ -37,15 +38,21 @@ class Durations:
     examples: int = 0
     """How many phones they were learnt from; 0 where they are built in."""
 
+    @cached_property
+    def length_ms(self) -> Callable[[str, tuple[str, ...]], float]:
+        """Gives a phone's length under some facts, and remembers it."""
 
-def phone_durations(group: IntonationGroup, model: Durations) -> Floats:
-    """Milliseconds for each phone of a group."""
-    return np.array(
-        [
-            model.phone_ms[phone] * math.prod([model.factors.get(fact, 1.0) for fact in facts])
-            for phone, facts in zip(group.phones, _facts(group), strict=True)
-        ]
-    )
+        @cache
+        def length_ms(phone: str, facts: tuple[str, ...]) -> float:
+            return self.phone_ms[phone] * math.prod(self.factors.get(fact, 1.0) for fact in facts)
+
+        return length_ms
+
+
+def phone_durations(group: IntonationGroup, *models: Durations) -> Floats:
+    """Milliseconds for each phone of a group, a row for each model."""
+    facts = list(zip(group.phones, _facts(group), strict=True))
+    return np.array([list(starmap(model.length_ms, facts)) for model in models])
 
 
 def learn_durations(groups: Sequence[SpokenGroup], built_in: Durations) -> Durations:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 from typing import TypeAlias
-
-import numpy as np
 
 from synth.arrays import Floats
 from synth.prosody.anchors import Anchor, Place, find_anchors
@@ -29,14 +29,14 @@ class Line:
         return self.a * t + self.b
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Pattern:
     points: str
     """Levels at anchors: `V:onset P:post`."""
     examples: int = 0
     """How many accent groups it was chosen from; 0 where it is built in."""
 
-    @property
+    @cached_property
     def levels(self) -> dict[str, str]:
         return {anchor: level for level, anchor in (p.split(":") for p in self.points.split())}
 
@@ -91,8 +91,8 @@ def level_at(pattern: Pattern, anchor: Anchor, positions: dict[Anchor, float]) -
 
 
 def _points(group: IntonationGroup, durations: Floats, tune: TuneModel) -> list[Point]:
-    elapsed = np.concatenate([[0], np.cumsum(durations)]) / durations.sum()
-    indices = np.arange(len(elapsed))
+    lengths = durations.tolist()
+    starts = [0.0, *accumulate(lengths)]
     points: dict[float, float] = {}
     for accent in find_anchors(group):
         emphasis = group.words[accent.word].style.emphasis
@@ -102,6 +102,7 @@ def _points(group: IntonationGroup, durations: Floats, tune: TuneModel) -> list[
             if emphasis and anchor == "stress":
                 level, lift = "P", emphasis * _EMPHASIS_ST
             if level:
-                t = float(np.interp(position, indices, elapsed))
+                phone = int(position)
+                t = (starts[phone] + (position - phone) * lengths[phone]) / starts[-1]
                 points[position] = tune.height(level, t) + lift
     return sorted(points.items()) or [(0.0, tune.height("M", 0.5))]

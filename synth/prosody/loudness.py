@@ -25,7 +25,7 @@ def fade_endings(target: Target, units: Units) -> Target:
                 continue
             before_pause, ceiling_db = False, _level_db(units, at) - _FALL_DB
             for weak in trailing:
-                cut_db = round(float(np.clip(_level_db(units, weak) - ceiling_db, 0, _FALL_DB)), 1)
+                cut_db = round(min(max(_level_db(units, weak) - ceiling_db, 0.0), _FALL_DB), 1)
                 phones[weak] = replace(phones[weak], gain_db=phones[weak].gain_db - cut_db)
     return Target(tuple(phones))
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.phones import SILENCE
-from synth.prosody.accents import audible_accents
 from synth.prosody.citation import citation_durations, citation_intonation, is_citation
 from synth.prosody.durations import PHRASE_WORDS, UNHURRIED, phone_durations
 from synth.prosody.intonation import Point, contours
@@ -15,7 +14,7 @@ from synth.prosody.model import Prosody
 from synth.prosody.structure import group_contexts
 from synth.target import Phone, Target
 from synth.text.resyllabification import spoken_syllables
-from synth.text.sentence import IntonationGroup, Sentence, Style
+from synth.text.sentence import PLAIN, IntonationGroup, Sentence, Style
 
 _LEAD_MS = 50.0
 """Silence before a sentence. It is taken from the pause after one, so that the two add up."""
@@ -30,8 +29,8 @@ _EMPHASIS_DB = 3.0
 
 def plan(sentence: Sentence, prosody: Prosody) -> Target:
     """The phones of a sentence, with their durations and F0, between two silences."""
-    speed = sentence_speed(sentence, prosody)
-    intonation = audible_accents(prosody.intonation, _built_in().intonation)
+    speed = _speed(sentence, prosody)
+    intonation = prosody.audible_intonation
     durations = [_durations(group, prosody, speed) for group in sentence.groups]
     if is_citation(sentence):
         durations = [citation_durations(sentence.groups[0], durations[0])]
@@ -48,7 +47,18 @@ def plan(sentence: Sentence, prosody: Prosody) -> Target:
     return Target(tuple(phones))
 
 
-def sentence_speed(sentence: Sentence, prosody: Prosody) -> float:
+def f0_at(target: Target, shares: tuple[float, ...]) -> Floats:
+    """The F0 at each of these shares of each phone, and then at the end. NaN if it has none."""
+    times_ms, start = [], 0.0
+    for phone in target.phones:
+        for share in shares:
+            times_ms.append(start + share * phone.duration_ms)
+        start += phone.duration_ms
+    points_ms, hz = target.contour()
+    return np.asarray(np.interp([*times_ms, start], points_ms or [0.0], hz or [np.nan]))
+
+
+def _speed(sentence: Sentence, prosody: Prosody) -> float:
     """A word by itself keeps the speaker's own pace, since nothing around it helps the listener."""
     words = sum(len(group.words) for group in sentence.groups)
     return float(prosody.durations.speed_up ** min((words - 1) / (PHRASE_WORDS - 1), 1))
@@ -62,15 +72,21 @@ def _pause_ms(group: IntonationGroup, prosody: Prosody) -> float:
     return float(max(pause - _LEAD_MS, _SHORTEST_PHONE_MS) if closes else pause)
 
 
-def phone_styles(group: IntonationGroup) -> list[Style]:
+def _phone_styles(group: IntonationGroup) -> list[Style]:
+    if _is_plain(group):
+        return [PLAIN] * len(group.phones)
     return [word.style for word in group.words for _ in word.phones]
 
 
+def _is_plain(group: IntonationGroup) -> bool:
+    return all(word.style == PLAIN for word in group.words)
+
+
 def _durations(group: IntonationGroup, prosody: Prosody, speed: float) -> Floats:
-    lengths = phone_durations(group, prosody.durations) / speed
+    own, usual = phone_durations(group, prosody.durations, _built_in().durations)
+    lengths = own / speed
     if share := min(_BUILT_IN_PER_SPEED * (speed - 1), _MOST_BUILT_IN):
         # Slow speech played fast keeps its uneven rhythm, so it is drawn towards the usual one.
-        usual = phone_durations(group, _built_in().durations)
         lengths = lengths ** (1 - share) * (usual * UNHURRIED) ** share
     lengths = np.maximum(lengths, _SHORTEST_PHONE_MS)
     syllables = spoken_syllables(group)
@@ -89,31 +105,33 @@ def _built_in() -> Prosody:
 
 
 def _styled(group: IntonationGroup, durations: Floats) -> Floats:
-    stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in phone_styles(group)]
+    if _is_plain(group):
+        return durations
+    stretch = [(1 + _EMPHASIS_STRETCH * s.emphasis) / s.rate for s in _phone_styles(group)]
     return np.asarray(durations * stretch)
 
 
 def _phones(
     group: IntonationGroup, durations: Floats, contour: list[Point], median_hz: float
 ) -> Iterator[Phone]:
-    styles = phone_styles(group)
+    styles = _phone_styles(group)
     f0: list[list[tuple[float, float]]] = [[] for _ in styles]
     for position, semitones in contour:
         index = min(int(position), len(styles) - 1)
         hz = median_hz * styles[index].pitch * 2 ** (semitones / 12)
         f0[index].append((round(100.0 * (position - index), 1), round(hz, 1)))
     for symbol, duration, points, style, context in zip(
-        group.phones, durations.tolist(), f0, styles, group_contexts(group), strict=True
+        group.phones, durations.round(1).tolist(), f0, styles, group_contexts(group), strict=True
     ):
         gain_db = style.gain_db + _EMPHASIS_DB * style.emphasis
-        yield Phone(symbol, round(duration, 1), tuple(points), gain_db, context)
+        yield Phone(symbol, duration, tuple(points), gain_db, context)
 
 
 def _held(contour: list[Point], group: IntonationGroup, *, start: bool, end: bool) -> list[Point]:
     """Add points beside pauses, so that no neighbour bends the group, and at changes of pitch."""
-    pitches = [style.pitch for style in phone_styles(group)]
+    pitches = [style.pitch for style in _phone_styles(group)]
     changes = [at for at in range(1, len(pitches)) if pitches[at] != pitches[at - 1]]
     extra = [0.0] * start + [float(len(pitches))] * end
     extra += [at + side for at in changes for side in (-0.5, 0.5)]
-    heights = np.interp(extra, *np.array(contour).T)
+    heights = np.interp(extra, *zip(*contour, strict=True))
     return sorted((dict(zip(extra, heights.tolist(), strict=True)) | dict(contour)).items())

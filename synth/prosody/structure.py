@@ -1,27 +1,27 @@
 """Where each phone stands in its syllable, word and group."""
 
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate
 
 from synth.target import Context
 from synth.text.resyllabification import spoken_syllables
 from synth.text.sentence import IntonationGroup, Sentence
 from synth.text.syllables import VOWELS
 
+_context = cache(Context)
+
 
 def group_contexts(group: IntonationGroup) -> list[Context]:
     """Where each phone of a group stands."""
-    edges = [0]
-    for word in group.words:
-        edges.append(edges[-1] + len(word.phones))
-    starts, ends = ({pair[side] - side for pair in pairwise(edges)} for side in (0, 1))
+    edges = {0, *accumulate(len(word.phones) for word in group.words)}
     phones, syllables = group.phones, spoken_syllables(group)
     return [
-        Context(
-            stressed=syllable.stressed and (at == syllable.nucleus or phones[at] not in VOWELS),
-            coda=at > syllable.nucleus and phones[at] not in VOWELS,
-            starts_word=at in starts,
-            ends_word=at in ends,
-            in_last_syllable=syllable is syllables[-1],
+        _context(
+            syllable.stressed and (at == syllable.nucleus or phones[at] not in VOWELS),
+            at > syllable.nucleus and phones[at] not in VOWELS,
+            at in edges,
+            at + 1 in edges,
+            syllable is syllables[-1],
         )
         for syllable in syllables
         for at in range(syllable.start, syllable.end)

@@ -27,19 +27,21 @@ PHONE_COSTS = np.dtype(
     ]
 )
 
-_NEAR, _FAR = 2.5, 0.6
-_VOWEL_CONTEXT = {"stressed": 1.2, "starts_word": 0.1, "ends_word": 0.2, "in_last_syllable": 0.8}
-_CONSONANT_CONTEXT = {"stressed": 0.2, "coda": 0.5, "starts_word": 0.1, "in_last_syllable": 0.3}
-_SHORTER, _LONGER = 1.2, 0.5
+_NEAR, _FAR = 8.0, 0.6
+_VOWEL_CONTEXT = {"stressed": 2.0, "starts_word": 1.0, "ends_word": 1.0, "in_last_syllable": 1.5}
+_CONSONANT_CONTEXT = {"stressed": 0.4, "coda": 1.5, "in_last_syllable": 0.5}
+_CONSONANT_CONTEXT |= {"starts_word": 0.8, "ends_word": 0.5}
+_SHORTER, _LONGER = 1.2, 1.3
 _SEMITONE = 0.08
+_FLAW = 2.5
 _MISFIT, _UNVOICED, _ODD_LENGTH, _WEAK = 0.5, 2.0, 1.0, 0.15
 _VOICED, _ATYPICAL = 0.5, 1.0
 _PRIOR_UNITS = 4
 # A join is best hidden in a closure or in noise, and worst where formants are on the move.
 _JOIN_IN = {"silence": 0.0, "plosive": 0.3, "affricate": 0.3, "fricative": 0.5, "nasal": 0.8}
-_JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 0.5, 1.35, 0.16
+_JOIN, _JOIN_BETWEEN_PHONES, _JUMP = 1.5, 4.0, 0.48
 # The distance across a join also counts the step in level (dB) and in F0 (semitones).
-LEVEL_SCALE, F0_SCALE = 0.4, 0.7
+LEVEL_SCALE, F0_SCALE = 0.4, 2.0
 
 # Larger than any sum of the other costs: a diphone voice uses the right diphone if it has it.
 _OVERRIDING = 1000
@@ -68,7 +70,7 @@ def cost_tables(weights: Weights, recorded: Collection[str], *, diphones_only: b
         row["context"] = weights.stress_weight * _context_costs(phone)
         row["shorter"], row["longer"] = (w * weights.duration_weight for w in (_SHORTER, _LONGER))
         row["semitone"] = weights.f0_weight * _SEMITONE * phone.voiced
-        row["flaw"] = weights.clarity_weight
+        row["flaw"] = weights.clarity_weight * _FLAW
         audible = _JOIN_IN.get(phone.manner, 1.0)
         row["join"] = weights.join_weight * np.array([_JOIN_BETWEEN_PHONES, _JOIN * audible])
         row["jump"] = weights.join_weight * _JUMP * np.array([1, audible])

@@ -21,7 +21,7 @@ CANDIDATE = np.dtype(
 _SHORTLIST = 20
 _CONTINUED = 8
 # Past this shift the methods are strained, and a unit from so far below is often creak.
-_SAFE_SEMITONES, _PAST_SAFE = 8, 3
+_SAFE_SEMITONES, _PAST_SAFE = 8, 10
 _WIDTH = _SHORTLIST + _CONTINUED
 
 

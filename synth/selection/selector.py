@@ -5,9 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from synth.arrays import Indices
+from synth.arrays import Floats, Indices
+from synth.dsp.compiled import kernel
 from synth.errors import EscuchaError
 from synth.phones import PHONES, SILENCE
+from synth.prosody.planning import f0_at
 from synth.selection.costs import cost_tables, edge_features, flaws
 from synth.selection.inventories import diphone_inventory
 from synth.selection.search import CANDIDATE, cheapest_path
@@ -89,15 +91,21 @@ def _candidates(halves: Halves, rows: Indices) -> Halves:
 
 def _wanted(target: Target) -> Halves:
     phones = target.phones
-    numbers = np.array([NUMBERS[SILENCE], *(NUMBERS[p.symbol] for p in phones), NUMBERS[SILENCE]])
-    lengths = np.array([phone.duration_ms for phone in phones], dtype=float)
-    wanted = np.zeros((len(phones), 2), CANDIDATE)
-    wanted["phone"] = numbers[1:-1, None]
-    wanted["near"][:, 0] = wanted["far"][:, 1] = numbers[:-2]
-    wanted["near"][:, 1] = wanted["far"][:, 0] = numbers[2:]
-    wanted["context"] = np.array([context_bits(phone.context) for phone in phones])[:, None]
-    wanted["log_ms"] = np.log(lengths + 1)[:, None]
-    times_ms, f0_hz = target.contour()
-    middles = np.cumsum(lengths)[:, None] - lengths[:, None] * [0.75, 0.25]
-    wanted["semitones"] = 12 * np.log2(np.interp(middles, times_ms, f0_hz)) if f0_hz else np.nan
-    return wanted.ravel()
+    return _wanted_halves(
+        np.array([NUMBERS[SILENCE], *[NUMBERS[p.symbol] for p in phones], NUMBERS[SILENCE]]),
+        np.array([context_bits(phone.context) for phone in phones]),
+        np.array([phone.duration_ms for phone in phones], float),
+        f0_at(target, (0.25, 0.75)),
+    )
+
+
+@kernel
+def _wanted_halves(numbers: Indices, contexts: Indices, lengths_ms: Floats, hz: Floats) -> Halves:
+    """`numbers` has a silence before the phones, and one after."""
+    wanted = np.zeros(2 * len(contexts), CANDIDATE)
+    for half in range(len(wanted)):
+        want, phone, side = wanted[half], half // 2, 1 if half % 2 else -1
+        want.phone, want.context = numbers[phone + 1], contexts[phone]
+        want.near, want.far = numbers[phone + 1 + side], numbers[phone + 1 - side]
+        want.log_ms, want.semitones = np.log(lengths_ms[phone] + 1), 12 * np.log2(hz[half])
+    return wanted

@@ -1,6 +1,7 @@
 """What the analysis of a text gives: sentences, intonation groups, words and syllables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from synth.phones import PHONES
@@ -47,7 +48,7 @@ class Word(NamedTuple):
 
     @property
     def phones(self) -> tuple[str, ...]:
-        return tuple(phone for syllable in self.syllables for phone in syllable.phones)
+        return tuple([phone for syllable in self.syllables for phone in syllable.phones])
 
     @property
     def ipa(self) -> str:
@@ -59,7 +60,7 @@ class Word(NamedTuple):
         )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class IntonationGroup:
     """Words said under one contour. At least one of them is stressed."""
 
@@ -70,9 +71,9 @@ class IntonationGroup:
     pause_ms: float | None = None
     """Its length, where markup sets it."""
 
-    @property
+    @cached_property
     def phones(self) -> tuple[str, ...]:
-        return tuple(phone for word in self.words for phone in word.phones)
+        return tuple([p for word in self.words for part in word.syllables for p in part.phones])
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from synth.errors import EscuchaError
-from synth.files import read_text
+from synth.files import read_bytes
 from synth.phones import Dialect
 
 Inventory: TypeAlias = Literal["full", "diphone", "word"]
@@ -53,7 +53,7 @@ def read_manifest(folder: Path) -> Manifest:
             "Make one from recordings with `escucha voice build`."
         )
     try:
-        stored = json.loads(read_text(path))
+        stored = json.loads(read_bytes(path, limit_mb=100))
         if stored["format"] > FORMAT:
             raise EscuchaError(f"The voice in {folder} needs a newer escucha. Upgrade it.")
         return Manifest.model_validate(stored)

@@ -285,3 +285,13 @@ def test_mistakes_are_explained_and_lose_nothing(page, tmp_path):
 @pytest.mark.parametrize("options", [{"color_scheme": "dark"}, PHONE], ids=["dark", "phone"])
 def test_it_is_accessible(simulator, options):
     assert_accessible(simulator(**options))
+
+
+def test_the_tract_is_drawn_as_it_speaks(page):
+    tract = page.locator("#tract")
+    expect(tract).to_be_hidden()
+    page.check("#loop")
+    plays(page, page.get_by_label("Method A").select_option, "articulatory")
+    for state in ("nose open", "folds apart", "nose shut", "folds vibrate"):
+        page.locator("#tract text", has_text=state).wait_for(state="attached")
+    expect(tract).to_be_visible()

@@ -8,7 +8,7 @@ import pytest
 
 from synth import EscuchaError, speak
 from synth.pho import read_pho
-from synth.pipeline import Settings, render, text_to_pho
+from synth.pipeline import Settings, render, text_to_pho, utter_text
 from synth.target import Phone, Target
 
 TEXT = "La niña compró pan. ¿Vienes mañana?"
@@ -74,3 +74,15 @@ def test_a_wrong_option_is_refused_with_the_remedy(options, message):
 def test_importing_the_package_loads_nothing_heavy():
     code = "import synth, sys; sys.exit('numpy' in sys.modules or 'pydantic' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("text", ["¿Quieres vino o limonada?", "¿Vienes mañana o el lunes?"])
+def test_a_question_of_alternatives_rises_on_the_first_and_falls_on_the_last(text):
+    (said,) = utter_text(text, Settings())
+    audio = said.render("td-psola")
+    pitch = parselmouth.Sound(audio.samples.astype(float), audio.rate).to_pitch(0.005)
+    times, f0 = pitch.xs(), pitch.selected_array["frequency"]
+    first_s = Target(said.target.phones[: 1 + len(said.sentence.groups[0].phones)]).seconds
+    first, last = (f0[(f0 > 0) & (times < end_s)] for end_s in (first_s, audio.seconds))
+    rise, fall = (12 * np.log2(np.median(hz[-8:]) / np.median(hz[-70:-30])) for hz in (first, last))
+    assert rise > 2 and fall < -1

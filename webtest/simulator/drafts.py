@@ -8,7 +8,7 @@ import logging
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -37,6 +37,18 @@ class Draft:
     units: Units
     words: tuple[tuple[str, int, int], ...] = ()
     """Each one's spelling, its first phone and its last."""
+
+
+@lru_cache(maxsize=16)
+def units_for(draft: Draft, edited: Target) -> Units:
+    """The draft's units. Where F0 was edited they lose their own, so that the edit is obeyed."""
+    if draft.units.own_hz is None:
+        return draft.units
+    pairs = zip(draft.target.phones, edited.phones, strict=True)
+    changed = np.array([False, *(old.f0 != new.f0 for old, new in pairs), False])
+    # F0 runs straight between points, so a point also bends the phones beside its own.
+    bent = np.repeat(changed[:-2] | changed[1:-1] | changed[2:], 2)
+    return replace(draft.units, own_hz=np.where(bent[:, None], 0, draft.units.own_hz))
 
 
 @lru_cache(maxsize=64)
@@ -84,7 +96,11 @@ def collected_warnings() -> Iterator[list[str]]:
 def _joined_units(utterances: list[Utterance]) -> Units:
     starts = np.concatenate([each.units.starts for each in utterances])
     ends = np.concatenate([each.units.ends for each in utterances])
-    return Units(utterances[0].units.speech, starts, ends)
+    own_hz = [
+        np.zeros((len(units.starts), 2)) if units.own_hz is None else units.own_hz
+        for units in (each.units for each in utterances)
+    ]
+    return Units(utterances[0].units.speech, starts, ends, np.concatenate(own_hz))
 
 
 def _words(utterances: Iterable[Utterance], target: Target) -> Iterator[tuple[str, int, int]]:

@@ -11,7 +11,7 @@ from synth.voice.library import load_voice
 from webtest.guards import guarded_app
 from webtest.simulator.bodies import Inspection, Saving, Saying, Text, sent
 from webtest.simulator.description import describe, example_text
-from webtest.simulator.drafts import Origin, collected_warnings, draft_of, within_limits
+from webtest.simulator.drafts import Origin, collected_warnings, draft_of, units_for, within_limits
 from webtest.simulator.takes import Take, take_of
 
 
@@ -82,4 +82,5 @@ def _draft(origin: Origin, voice: str, warnings: list[str]) -> dict[str, Any]:
 
 def _take(saying: Saying, voice: str) -> Take:
     options, draft = saying.method_options(), draft_of(saying.origin, voice)
-    return take_of(saying.applied_to(draft), draft.units, saying.method, options)
+    target = saying.applied_to(draft)
+    return take_of(target, units_for(draft, target), saying.method, options)

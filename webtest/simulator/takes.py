@@ -13,11 +13,13 @@ from synth.dsp.lpc import inspect_frame
 from synth.dsp.pitch import analyse_pitch
 from synth.dsp.spectrogram import STEP_S, spectrogram_db
 from synth.methods import METHODS, Options
+from synth.methods.articulatory.movement import Movement
 from synth.target import Target
 from synth.units import Units
 
 SPECTROGRAM_HZ = 8000
 _RANGE_DB = 52
+_TRACT_STEP_S = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Take:
     edges_s: Floats
     """Where each phone begins in the audio, and where the last ends."""
     joins_s: Floats
+    movement: Movement | None
 
     def sound(self) -> dict[str, Any]:
         return {
@@ -33,6 +36,7 @@ class Take:
             "peak": float(np.abs(self.audio.samples).max()),
             "edges_s": _short(self.edges_s, 4),
             "joins_s": _short(self.joins_s, 4),
+            "tract": self.movement and _tract(self.movement),
         }
 
     def picture(self) -> dict[str, Any]:
@@ -52,7 +56,13 @@ class Take:
 def take_of(target: Target, units: Units, method: str, options: Options) -> Take:
     """Cached, because the page asks for the sound, its picture and its frames in turn."""
     chosen = METHODS[method]
-    return Take(chosen.render(units, target, options), *chosen.timing(units, target))
+    movement = chosen.movement(target, 1000 * np.arange(0, target.seconds, _TRACT_STEP_S))
+    return Take(chosen.render(units, target, options), *chosen.timing(units, target), movement)
+
+
+def _tract(movement: Movement) -> dict[str, Any]:
+    tracks = ("diameters_cm", "protrusion_cm", "velum_cm2", "glottis")
+    return {"step_s": _TRACT_STEP_S} | {name: _short(getattr(movement, name), 2) for name in tracks}
 
 
 def _shades(audio: Audio) -> Indices:

@@ -4,17 +4,15 @@ for noise, as in Klatt's synthesizer (1980)."""
 import numpy as np
 
 from synth.arrays import Floats
-from synth.audio import Audio
 from synth.dsp.compiled import kernel
-from synth.methods.formant.rules import effort_curve, resonance_curves, source_curves
-from synth.methods.levels import apply_gains, with_phone_gains
-from synth.methods.options import FormantOptions
-from synth.methods.timeline import HIGHEST_HZ, LOWEST_HZ, Timeline
-from synth.units import MarkedSpeech
+from synth.methods import by_rule
+from synth.methods.by_rule import RATE
+from synth.methods.formant.rules import resonance_curves, source_curves
+from synth.methods.levels import apply_gains
+from synth.methods.options import RuleOptions
+from synth.methods.timeline import Timeline
 
-_RATE, _HOP = 16000, 16
-_PLAIN_F0_HZ = 120.0
-_SAMPLED_MARKS = 4000
+_HOP = 16
 _VOWEL_RMS = 0.08
 _NASAL_POLE_HZ, _NASAL_WIDTH_HZ = 270.0, 100.0
 _BREATH = 0.04
@@ -22,47 +20,25 @@ _BREATH = 0.04
 _SOFTENING = 0.45
 
 
-def synthesise(timeline: Timeline, options: FormantOptions) -> Floats:
-    length = round(timeline.length * _RATE / timeline.speech.rate)
-    times_ms = np.arange(length // _HOP + 2) * (1000 * _HOP / _RATE)
-    f0_hz = _f0(timeline, times_ms)
-    scale = options.formant_scale or _scale_for(timeline.speech)
-    resonances = _sampled(resonance_curves(timeline.phones), times_ms)
+def synthesise(timeline: Timeline, options: RuleOptions) -> Floats:
+    times_ms = by_rule.frame_times_ms(timeline, _HOP)
+    f0_hz = by_rule.f0_at(timeline, times_ms)
+    scale = options.formant_scale or by_rule.formant_scale(timeline.speech)
+    resonances = by_rule.sampled(resonance_curves(timeline.phones), times_ms)
     resonances[:3] *= scale
-    levels, peak = (_sampled(curve, times_ms) for curve in source_curves(timeline.phones))
-    levels *= _sampled(effort_curve(timeline.phones), times_ms)
+    levels, peak = (by_rule.sampled(curve, times_ms) for curve in source_curves(timeline.phones))
+    levels *= by_rule.effort_at(timeline.phones, times_ms)
     noise = np.random.default_rng(0).standard_normal(len(times_ms) * _HOP, np.float32)
     samples = _voice(f0_hz, resonances, noise, scale, options.open_quotient)
     apply_gains(samples, np.arange(len(times_ms)) * float(_HOP), levels[0])
     samples += _friction(noise, resonances, peak * [[np.sqrt(scale)], [1]], levels[1:])
-    resampled = Audio(_VOWEL_RMS * samples, _RATE).resampled(timeline.speech.rate).samples
-    return with_phone_gains(resampled[: timeline.length], timeline)
-
-
-def _scale_for(speech: MarkedSpeech) -> float:
-    """A tract that suits the voice's melody: a woman's F0 is near an octave above a man's, and
-    her formants about 15% above his."""
-    periods = np.diff(speech.marks[:_SAMPLED_MARKS])[speech.voiced[1:_SAMPLED_MARKS]]
-    f0_hz = speech.rate / np.median(periods) if len(periods) else _PLAIN_F0_HZ
-    return float(np.clip((f0_hz / _PLAIN_F0_HZ) ** 0.25, 1, 1.18))
-
-
-def _f0(timeline: Timeline, times_ms: Floats) -> Floats:
-    melody = timeline.melody
-    if not len(melody.times):
-        return np.full(len(times_ms), _PLAIN_F0_HZ)
-    hz = np.interp(times_ms * timeline.speech.rate / 1000, melody.times, melody.hz)
-    return np.clip(hz, LOWEST_HZ, HIGHEST_HZ)
-
-
-def _sampled(points: Floats, times_ms: Floats) -> Floats:
-    return np.array([np.interp(times_ms, points[:, 0], values) for values in points.T[1:]])
+    return by_rule.finished(_VOWEL_RMS * samples, timeline)
 
 
 def _poles(hz: Floats, width_hz: Floats) -> tuple[Floats, Floats]:
     """b and c of the resonator y[n] = a x[n] + b y[n-1] + c y[n-2]."""
-    radius = np.exp(np.float32(-np.pi / _RATE) * width_hz.astype(np.float32))
-    return 2 * radius * np.cos(np.float32(2 * np.pi / _RATE) * hz.astype(np.float32)), -(radius**2)
+    radius = np.exp(np.float32(-np.pi / RATE) * width_hz.astype(np.float32))
+    return 2 * radius * np.cos(np.float32(2 * np.pi / RATE) * hz.astype(np.float32)), -(radius**2)
 
 
 def _voice(
@@ -70,14 +46,14 @@ def _voice(
 ) -> Floats:
     """Unbroken voice of unit power. The tables then give levels as they are heard."""
     # Above F3 the tract is a plain tube, with a formant every 1,000 Hz.
-    upper = np.arange(3500 * scale, _RATE / 2 - 200, 1000 * scale)
+    upper = np.arange(3500 * scale, RATE / 2 - 200, 1000 * scale)
     fixed = np.array([[*upper, _NASAL_POLE_HZ], [*(upper**2 / 60000), _NASAL_WIDTH_HZ]])
     fixed_hz, fixed_widths = np.repeat(fixed[:, :, None], len(f0_hz), axis=2)
     b, c = _poles(
         np.vstack([resonances[6], resonances[:3], fixed_hz]),
         np.vstack([fixed_widths[-1], resonances[3:6], fixed_widths]),
     )
-    phase = np.cumsum(np.repeat(f0_hz / _RATE, _HOP))
+    phase = np.cumsum(np.repeat(f0_hz / RATE, _HOP))
     samples = _cascade(phase, noise, b.T.copy(), c.T.copy(), open_quotient)
     starts = np.searchsorted(phase, np.arange(phase[-1]))
     lengths = np.diff(starts, append=len(samples))

@@ -1,20 +1,15 @@
 """From phones to the curves that drive the synthesizer, by the two tables beside this file."""
 
-import csv
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
-from importlib.resources import files
-from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from synth.arrays import Floats
-from synth.phones import PHONES, SILENCE
+from synth.methods.by_rule import in_context, number, rows_for
 from synth.target import Phone
 
-Row: TypeAlias = dict[str, str]
 Point: TypeAlias = tuple[float, ...]
 """A time in milliseconds, then a value for each curve."""
 
@@ -24,8 +19,6 @@ _LEVELS = ("voice", "f2", "f3", "peak", "flat")
 _F1_PULL = 0.25
 _LONGEST_TRANSITION = 0.48
 _MOST_FOR_BURSTS = 0.6
-_SWELL_MS, _SWELL_FROM = 30, 0.5
-_DYING_MS, _DYING_TO = 180, 0.2
 
 
 class Shape(NamedTuple):
@@ -50,7 +43,7 @@ class Part(NamedTuple):
 
 def resonance_curves(phones: Sequence[Phone]) -> Floats:
     """Points of F1 to F3, their bandwidths and the nasal zero."""
-    shapes = [_shape(*key) for key in _in_context(phones)]
+    shapes = [_shape(*key) for key in in_context(phones)]
     points: list[Point] = []
     start = 0.0
     for i, (phone, shape) in enumerate(zip(phones, shapes, strict=True)):
@@ -74,20 +67,6 @@ def source_curves(phones: Sequence[Phone]) -> tuple[Floats, Floats]:
         if part.peak:
             peaks += [(start, *part.peak), (end, *part.peak)]
     return np.array(levels), np.array(peaks or [(0, 4000, 2000)])
-
-
-def effort_curve(phones: Sequence[Phone]) -> Floats:
-    """Points of a gain that swells after each pause and dies away before the next."""
-    points: list[Point] = [(0, 1)]
-    start = 0.0
-    for silent, group in groupby(phones, key=lambda phone: phone.symbol == SILENCE):
-        span = sum(phone.duration_ms for phone in group)
-        if not silent:
-            swell, dying = min(_SWELL_MS, span / 4), min(_DYING_MS, span / 3)
-            points += [(start, _SWELL_FROM), (start + swell, 1)]
-            points += [(start + span - dying, 1), (start + span, _DYING_TO)]
-        start += span
-    return np.array(points)
 
 
 def _transition(shape: Shape, neighbour: Shape, opposite: Shape) -> tuple[Point, Point, float]:
@@ -114,7 +93,7 @@ def _pulled(formants: Point, vowel: Point, pull: float) -> Point:
 
 def _timed_parts(phones: Sequence[Phone]) -> Iterator[tuple[float, float, Part]]:
     start = 0.0
-    for phone, key in zip(phones, _in_context(phones), strict=True):
+    for phone, key in zip(phones, in_context(phones), strict=True):
         parts = _parts(*key)
         fixed_ms = sum(part.fixed_ms for part in parts)
         squeeze = min(1, _MOST_FOR_BURSTS * phone.duration_ms / fixed_ms) if fixed_ms else 1
@@ -125,17 +104,11 @@ def _timed_parts(phones: Sequence[Phone]) -> Iterator[tuple[float, float, Part]]
             start = end
 
 
-def _in_context(phones: Sequence[Phone]) -> list[tuple[str, str]]:
-    """Each symbol, with the place of the one that follows."""
-    symbols = [phone.symbol for phone in phones]
-    return list(zip(symbols, [*(PHONES[s].place for s in symbols[1:]), "none"], strict=True))
-
-
 @cache
 def _shape(symbol: str, before: str) -> Shape:
-    (row,) = _rows("resonances.tsv", symbol, before)
-    pull, inner_ms, outer_ms = (_number(row[name]) for name in ("pull", "inner_ms", "outer_ms"))
-    locus = tuple(_number(row[f"edge{n}"]) for n in (1, 2, 3))
+    (row,) = rows_for(__package__, "resonances.tsv", symbol, before)
+    pull, inner_ms, outer_ms = (number(row[name]) for name in ("pull", "inner_ms", "outer_ms"))
+    locus = tuple(number(row[f"edge{n}"]) for n in (1, 2, 3))
     middle = tuple(float(row[name]) for name in _RESONANCES)
     return Shape(middle, locus if any(locus) else None, pull, inner_ms, outer_ms)
 
@@ -143,29 +116,12 @@ def _shape(symbol: str, before: str) -> Shape:
 @cache
 def _parts(symbol: str, before: str) -> list[Part]:
     parts = []
-    for row in _rows("sources.tsv", symbol, before):
+    for row in rows_for(__package__, "sources.tsv", symbol, before):
         length = float(row["length"].removesuffix("ms"))
         fixed_ms, share = (length, 0.0) if row["length"].endswith("ms") else (0.0, length)
         levels = tuple(0 if row[name] == "-" else 10 ** (float(row[name]) / 20) for name in _LEVELS)
-        peak = (_number(row["peak_hz"]), _number(row["peak_width"]))
+        peak = (number(row["peak_hz"]), number(row["peak_width"]))
         parts.append(
             Part(fixed_ms, share, float(row["ramp_ms"]), levels, peak if any(peak) else None)
         )
     return parts
-
-
-def _number(cell: str) -> float:
-    return 0.0 if cell == "-" else float(cell)
-
-
-def _rows(name: str, symbol: str, before: str) -> list[Row]:
-    return _table(name).get((symbol, before)) or _table(name)[symbol, "-"]
-
-
-@cache
-def _table(name: str) -> dict[tuple[str, str], list[Row]]:
-    lines = (files(__package__) / name).read_text(encoding="utf-8").splitlines()
-    table = defaultdict(list)
-    for row in csv.DictReader((line for line in lines if line[0] != "#"), delimiter="\t"):
-        table[row["phone"], row["before"]].append(row)
-    return dict(table)

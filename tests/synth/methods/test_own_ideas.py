@@ -1,15 +1,22 @@
 """What sets each method apart from the others."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
+from benchmarks.vowels import PUBLISHED_HZ, formants_hz
 from synth.audio import Audio
 from synth.dsp.pitch import analyse_pitch
 from synth.methods import METHODS
+from synth.methods.articulatory import tube
+from synth.methods.articulatory.movement import Movement, move
+from synth.methods.articulatory.shape import SECTIONS
 from synth.methods.residual_lpc import close_step
 from synth.methods.resynthesis import resynthesise
 from synth.target import Phone, Target
-from synth.units import Units
+from synth.units import MarkedSpeech, Units
 from tests.synth.dsp.signals import I, in_a_row, praat_formants, vowel
 from tests.synth.methods.conftest import HIGH
 
@@ -100,6 +107,45 @@ def test_formant_makes_its_vowels_whatever_the_units(units_at, symbol, f1, f2):
         "formant", units_at((0, 1), (1, 1)), Phone(symbol, 400, A_100), formant_scale=1
     )
     assert praat_formants(Audio(samples, 16000)) == pytest.approx([f1, f2], rel=0.1)
+
+
+@pytest.mark.parametrize("symbol", PUBLISHED_HZ)
+def test_articulatory_makes_the_published_vowels(symbol):
+    assert formants_hz(symbol) == pytest.approx(PUBLISHED_HZ[symbol], rel=0.12)
+
+
+def test_an_even_tube_resonates_at_odd_quarter_wavelengths():
+    shut = np.zeros(1)
+    (response,), _ = tube.responses(Movement(np.full((1, SECTIONS), 2), *[shut] * 4), 17.5)
+    peaks_hz = find_peaks(abs(response))[0] * 16000 / tube.SIZE
+    assert peaks_hz[peaks_hz > 200][:4] == pytest.approx([500, 1500, 2500, 3500], rel=0.07)
+
+
+@pytest.mark.parametrize(
+    ("symbol", "sections", "nasal"),
+    [("p", (37, 39), False), ("m", (37, 39), True), ("n", (33, 36), True), ("k", (23, 29), False)],
+)
+def test_the_tract_shuts_at_a_consonants_place(symbol, sections, nasal):
+    movement = move([Phone("a", 200), Phone(symbol, 100), Phone("a", 200)], np.array([90, 240]))
+    vowel_cm, consonant_cm = movement.diameters_cm
+    assert (
+        vowel_cm.min() > 0.5
+        and sections[0] <= np.flatnonzero(consonant_cm == 0).mean() <= sections[1]
+    )
+    assert (movement.velum_cm2 > 0).tolist() == [False, nasal]
+
+
+@pytest.mark.parametrize("name", ["td-psola", "residual-lpc"])
+def test_units_at_their_own_f0_keep_their_jitter_and_play_as_recorded(name):
+    periods = np.random.default_rng(0).integers(150, 171, 40)
+    samples = np.concatenate([vowel(100)[0].samples[880 : 880 + period] for period in periods])
+    speech = MarkedSpeech(samples, 16000, np.cumsum(periods) - periods, np.ones(40, bool))
+    units = Units(speech, np.array([0, 3200]), np.array([3200, 6000]), np.full((2, 2), 100.0))
+    kept, imposed = (
+        render(name, each, Phone("a", 375, A_100)) for each in (units, replace(units, own_hz=None))
+    )
+    assert kept[200:5600] == pytest.approx(samples[200:5600], abs=1e-3)
+    assert periodicity(imposed, 160) > 0.8 > periodicity(kept, 160)
 
 
 def test_splice_leaves_its_units_untouched(units_at):

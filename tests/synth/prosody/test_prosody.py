@@ -16,9 +16,9 @@ from synth.prosody import (
     group_spans,
     learn,
     plan,
-    settle,
 )
 from synth.prosody.intonation import Line, Pattern
+from synth.prosody.settling import settle
 from synth.prosody.stylisation import stylise
 from synth.text import analyse
 from synth.units import MarkedSpeech, Units
@@ -189,28 +189,40 @@ def settled(text, *, semitones, stretch, melody="natural"):
     f0 = contour(target, np.arange(edges[-1]) / RATE / stretch) * 2 ** (semitones / 12)
     marks = np.flatnonzero(np.diff(np.floor(np.cumsum(f0 / RATE))))
     speech = MarkedSpeech(np.zeros(edges[-1]), RATE, marks, np.ones(len(marks), bool))
-    return target, settle(target, Units(speech, edges[:-1], edges[1:]), sentence, BUILT_IN, melody)
+    units = Units(speech, edges[:-1], edges[1:])
+    return target, settle(target, units, sentence, BUILT_IN, melody)[0]
 
 
-def test_a_statement_keeps_units_that_are_close():
-    planned, kept = settled("La luna ilumina la mano.", semitones=1, stretch=1.1)
+def lift_st(planned, kept):
+    """At the middle of each phone, how far the kept F0 lies over the planned."""
+    lengths = [np.array([p.duration_ms for p in each.phones]) / 1000 for each in (planned, kept)]
+    before, after = map(contour, (planned, kept), (np.cumsum(ms) - ms / 2 for ms in lengths))
+    return 12 * np.log2(after / before)[1:-1]
+
+
+def test_units_that_are_close_keep_their_own_prosody():
+    planned, kept = settled("La luna ilumina la mano.", semitones=2, stretch=1.1)
     assert kept.phones[5].duration_ms == pytest.approx(1.1 * planned.phones[5].duration_ms, abs=0.2)
-    times = np.linspace(0.2, 0.9, 30)
-    lift = 12 * np.log2(contour(kept, 0.05 + 1.1 * (times - 0.05)) / contour(planned, times))
-    assert lift.mean() == pytest.approx(1, abs=0.2)
+    assert lift_st(planned, kept) == pytest.approx(2, abs=0.4)
 
 
-@pytest.mark.parametrize(
-    ("text", "semitones", "stretch", "melody"),
-    [
-        ("La luna ilumina la mano.", 4, 1.6, "natural"),
-        ("¿La luna ilumina la mano?", 1, 1.1, "natural"),
-        ("La luna ilumina la mano.", 1, 1.1, "model"),
-    ],
-)
-def test_the_plan_is_imposed_otherwise(text, semitones, stretch, melody):
-    planned, kept = settled(text, semitones=semitones, stretch=stretch, melody=melody)
+def test_units_that_are_far_are_drawn_in_and_wholly_at_the_rise_of_a_question():
+    planned, kept = settled("¿La luna ilumina la mano?", semitones=-9, stretch=1.6)
+    assert 1.08 < kept.seconds / planned.seconds <= 1.11
+    assert lift_st(planned, kept)[[0, -1]] == pytest.approx([-5, 0], abs=0.1)
+
+
+@pytest.mark.parametrize(("text", "melody"), [("Luna.", "natural"), ("La luna llena.", "model")])
+def test_the_plan_is_imposed_on_a_lone_word_or_when_asked(text, melody):
+    planned, kept = settled(text, semitones=1, stretch=1.1, melody=melody)
     assert kept == planned
+
+
+def test_a_word_that_markup_has_styled_follows_the_plan():
+    text = '<speak>La <prosody rate="slow">luna</prosody> ilumina.</speak>'
+    planned, kept = settled(text, semitones=2, stretch=1.1)
+    assert [p.duration_ms for p in kept.phones[3:7]] == [p.duration_ms for p in planned.phones[3:7]]
+    assert lift_st(planned, kept)[[0, 2, 3, 4, 5]] == pytest.approx([2, 0, 0, 0, 0], abs=0.3)
 
 
 def test_flat_is_flat():

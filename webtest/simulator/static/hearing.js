@@ -9,6 +9,7 @@ import { isPlaying, play, stop, switchTo } from "./player.js";
 import { reporting } from "./server.js";
 import { showTake } from "./stage.js";
 import { Take } from "./take.js";
+import { showTractOf } from "./tract.js";
 
 let takes = new WeakMap();
 
@@ -36,6 +37,7 @@ const present = reporting(async (sounding) => {
   const take = takeOf();
   const sound = await take.sound();
   if (take !== takeOf()) return;
+  showTractOf(sound);
   sounding(sound);
   const picture = await take.picture();
   if (take !== takeOf()) return;

@@ -3,6 +3,7 @@
 import { Switcher } from "../switcher.js";
 import { locate } from "./numbers.js";
 import { showPlayhead } from "./stage.js";
+import { drawTract } from "./tract.js";
 
 const button = document.getElementById("play");
 const loop = document.getElementById("loop");
@@ -49,6 +50,7 @@ function start(sound, span) {
 }
 
 function tick() {
+  drawTract(isPlaying() ? switcher.position() : null);
   if (!isPlaying()) return showPlayhead(null);
   // The phrase of an edit is not followed, or the edited phone would scroll out of reach.
   showPlayhead(locate(playing.sound.edges_s, switcher.position()), !playing.span);
