@@ -13,12 +13,12 @@ from scipy.signal import welch
 from harness.stimuli.levels import loudness_db
 from harness.stimuli.rendering import render
 from harness.study.loading import load_study
-from synth.audio import read_audio
+from synth.audio import Audio, read_audio
 from synth.errors import EscuchaError
 from synth.pho import read_pho_file
 from tests.conftest import program
 from tests.harness.stimuli.test_levels import p56
-from tests.studies import SYSTEMS, edit_study, make_study, one_test, rows_of, save, voice_like
+from tests.studies import SYSTEMS, Site, edit_study, make_study, one_test, rows_of, save, voice_like
 
 ALFA, BRAVO = SYSTEMS[:2]
 SPEAKER = """\
@@ -194,6 +194,19 @@ def test_only_what_changed_is_made_again(tmp_path):
     assert render(load_study(tmp_path)).made == 1
     assert (tmp_path / "calls.txt").read_text("utf-8").splitlines()[2:] == [" -o $(x); {wav} ñ"]
     assert all(path.is_file() for path in stamps if path.suffix == ".wav")
+
+
+def test_a_study_with_answers_keeps_its_audio_when_the_synthesizer_changes(tmp_path, monkeypatch):
+    (tmp_path / "items.csv").write_text("id,text\na,Buenos días.\nb,Hasta luego.\n", "utf-8")
+    (tmp_path / "study.yaml").write_text(
+        "title: T\nsystems: {a: {method: td-psola}, b: {method: residual-lpc}}\n"
+        "tests: [{id: mos, protocol: mos, items: items.csv}]\n"
+    )
+    Site(tmp_path).listener().take(1)
+    heard = (tmp_path / "stimuli" / "manifest.csv").read_bytes()
+    monkeypatch.setattr("synth.pipeline.speak", lambda *_, **__: Audio(voice_like(), 16000))
+    assert Site(tmp_path).listener().status == 201
+    assert (tmp_path / "stimuli" / "manifest.csv").read_bytes() == heard
 
 
 def test_a_lost_or_damaged_stimulus_is_restored(tmp_path):
