@@ -60,6 +60,7 @@ def _unwind_on_signals() -> None:
 def main() -> None:
     _unwind_on_signals()
     atexit.register(gc.freeze)  # Collecting numba's objects on the way out takes 0.3 s.
+    gc.set_threshold(50_000)  # Imports make many objects and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # IPA and ± must print under any locale.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
