@@ -19,7 +19,7 @@ from synth.text.sentence import PLAIN, Sentence
 from synth.units import Units
 
 # A phone's leeway: the least and most of its planned duration, and semitones from its planned F0.
-_USUAL, _STYLED, _PAUSE = (0.65, 2.0, 5.0), (1.0, 1.0, 0.0), (1.0, 1.0, 5.0)
+_USUAL, _NONE, _PAUSE = (0.65, 2.0, 5.0), (1.0, 1.0, 0.0), (1.0, 1.0, 5.0)
 _SHORTEST_STRESS = 0.85
 # The end of a group tells a statement from a question, so it is held closer. A question's last
 # word must start low, and its last syllable follows the plan.
@@ -50,7 +50,8 @@ def settle(
         f0_at(target, (0.0, 0.5)),
         leeway[:, 2].copy(),
     )
-    settled = _with_prosody(target, durations_ms.tolist(), middles.tolist(), hz.tolist())
+    fixed = (leeway[:, 2] == 0).tolist()
+    settled = _with_prosody(target, durations_ms.tolist(), middles.tolist(), hz.tolist(), fixed)
     return settled, Units(speech, units.starts, units.ends, own_hz)
 
 
@@ -72,24 +73,32 @@ def _leeway(target: Target, sentence: Sentence) -> Floats:
         if phone.context.stressed and PHONES[phone.symbol].manner == "vowel":
             least = _SHORTEST_STRESS
         if phone.context.in_last_syllable:
-            semitones = 0.0 if asks else _LAST_SYLLABLE_ST
+            semitones = _LAST_SYLLABLE_ST
         elif asks:
             semitones = _BEFORE_RISE_ST
-        rows += (least, most, semitones) if style == PLAIN else _STYLED
+        is_free = style == PLAIN and not (asks and phone.context.in_last_syllable)
+        rows += (least, most, semitones) if is_free else _NONE
     return np.array(rows).reshape(-1, 3)
 
 
 def _with_prosody(
-    target: Target, durations_ms: list[float], middles: list[float], hz: list[float]
+    target: Target,
+    durations_ms: list[float],
+    middles: list[float],
+    hz: list[float],
+    fixed: list[bool],
 ) -> Target:
-    """With an F0 point where each half-phone starts, and one where speech stops."""
+    """With an F0 point where each half-phone starts, and one where speech stops. A phone whose F0
+    is fixed keeps the plan's own points in place of its middle one."""
     phones = []
     for i, phone in enumerate(target.phones):
         if phone.symbol != SILENCE:
-            f0: tuple[tuple[float, float], ...] = ((0.0, hz[2 * i]), (middles[i], hz[2 * i + 1]))
+            f0 = [(0.0, hz[2 * i]), (middles[i], hz[2 * i + 1])]
+            if fixed[i]:
+                f0[1:] = [point for point in phone.f0 if 0 < point[0] < 100]
             if i + 1 == len(middles) or target.phones[i + 1].symbol == SILENCE:
-                f0 += ((100.0, hz[2 * i + 2]),)
-            phone = Phone(phone.symbol, durations_ms[i], f0, phone.gain_db, phone.context)
+                f0.append((100.0, hz[2 * i + 2]))
+            phone = Phone(phone.symbol, durations_ms[i], tuple(f0), phone.gain_db, phone.context)
         phones.append(phone)
     return Target(tuple(phones))
 

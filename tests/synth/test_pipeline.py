@@ -84,5 +84,6 @@ def test_a_question_of_alternatives_rises_on_the_first_and_falls_on_the_last(tex
     times, f0 = pitch.xs(), pitch.selected_array["frequency"]
     first_s = Target(said.target.phones[: 1 + len(said.sentence.groups[0].phones)]).seconds
     first, last = (f0[(f0 > 0) & (times < end_s)] for end_s in (first_s, audio.seconds))
-    rise, fall = (12 * np.log2(np.median(hz[-8:]) / np.median(hz[-70:-30])) for hz in (first, last))
-    assert rise > 2 and fall < -1
+    rise = 12 * np.log2(first[-20:].max() / np.median(first[-70:-30]))
+    fall = 12 * np.log2(np.median(last[-8:]) / np.median(last[-70:-30]))
+    assert rise > 4 and fall < -1
