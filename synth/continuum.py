@@ -20,9 +20,9 @@ from synth.phones import PHONES, SILENCE
 from synth.settings import Settings
 from synth.target import DURATION_MS, GAIN_DB, Phone, Target
 from synth.units import MarkedSpeech, Units
-from synth.voice.kinship import NUMBERS, PHONEME_OF, SYMBOLS
 from synth.voice.labels import Labels
 from synth.voice.library import voice_dialect
+from synth.voice.phone_set import NUMBERS, PHONEME_OF, SYMBOLS
 
 _log = logging.getLogger(__name__)
 
