@@ -133,5 +133,5 @@ def _held(contour: list[Point], group: IntonationGroup, *, start: bool, end: boo
     changes = [at for at in range(1, len(pitches)) if pitches[at] != pitches[at - 1]]
     extra = [0.0] * start + [float(len(pitches))] * end
     extra += [at + side for at in changes for side in (-0.5, 0.5)]
-    heights = np.interp(extra, *zip(*contour, strict=True))
+    heights = np.interp(extra, [at for at, _ in contour], [height for _, height in contour])
     return sorted((dict(zip(extra, heights.tolist(), strict=True)) | dict(contour)).items())
