@@ -37,7 +37,7 @@ def errors_ms(presses: int) -> list[float]:
     random, truths = np.random.default_rng(1), []
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         study = make_study(
-            Path(folder), [one_test("identification", **keys)], items=2, break_every=0
+            Path(folder), [one_test("identification", **keys)], items=2, break_every=2 * presses
         )
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.add_init_script(_WATCH)
