@@ -97,7 +97,7 @@ def test_each_bad_recording_is_dropped_with_its_reason_and_flawed_ones_are_kept(
     (folder / "wavs" / "s05.wav").write_bytes(b"")
     (folder / "wavs" / "s06.wav").unlink()
     dropped = build_voice(read_corpus(folder), tmp_path / "voice").dropped
-    causes = ["silent", "noise", "10 ms", "NaN", "not match", "cannot be read", "no such recording"]
+    causes = ["silent", "noise", "10 ms", "NaN", "not match", "no samples", "no such recording"]
     assert list(dropped) == [f"s{number:02}" for number in range(len(causes))]
     assert all(cause in reason for cause, reason in zip(causes, dropped.values(), strict=True))
 
