@@ -72,7 +72,7 @@ def _fill(sheet: Worksheet, rows: Sequence[Sequence[object]], *, width: int) -> 
     for r, row in enumerate(rows):
         for c, value in enumerate(row):
             cell = sheet.cell(r + 1, c + 1)
-            if isinstance(value, str):
+            if isinstance(value, str) and value:
                 cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
                 cell.data_type = "s"  # or text that begins with `=` is stored as a formula
             elif isinstance(value, int | float):

@@ -54,7 +54,7 @@ def loaded(folder, text):
         ("rhyme", "rhyme, systems: [lcp]", 6, "Did you mean 'lpc'?"),
         ("rhyme", "rhyme, items: absent.csv", 6, "absent.csv does not exist"),
         ("rhyme", "rhyme, conditions: [noisy]", 6, "no condition 'noisy'"),
-        ("rhyme", "mushra", 6, "`reference`: this key is required"),
+        ("rhyme", "similarity", 6, "`reference`: this key is required"),
         ("rhyme", "xab, reference: lpc", 6, "needs more systems"),
         ("rhyme", "cmos, scale: [bad, good]", 6, "symmetric"),
         ("rhyme", "mos, gold: [{audio: a.wav, answer: 7}]", 6, "1, 2, 3, 4, 5"),
@@ -203,7 +203,7 @@ def test_an_empty_text_is_refused_before_anything_is_rendered(tmp_path):
 
 
 def test_init_writes_each_template_and_overwrites_nothing(tmp_path, escucha):
-    said = " ".join(escucha("init", "--help").stdout.split())
+    said = "".join(escucha("init", "--help").stdout.split())
     assert [name for name in template_names() if name not in said] == []
     escucha("init", tmp_path)
     assert (tmp_path / "study.yaml").read_text("utf-8") == template_files("demo")["study.yaml"]

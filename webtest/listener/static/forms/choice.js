@@ -2,7 +2,7 @@
 
 import { fromTemplate, onKeys, say } from "../../dom.js";
 
-export function mount({ options, scale, keys: ownKeys }, { draft, labelledBy, alone, send, warn, signal }) {
+export function mount({ options, scale, keys: ownKeys = [] }, { draft, labelledBy, alone, send, warn, signal }) {
   const element = fromTemplate("choice");
   const group = element.querySelector(".options");
   const keys = {};
