@@ -10,6 +10,7 @@ import tempfile
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import soundfile
@@ -115,7 +116,7 @@ class Site:
     def __init__(self, folder, *, database=None, new_version=False, step_s=10, **modes):
         opened = open_sessions(folder, database=database, new_version=new_version)
         self.now, self.step_s = 1e9, step_s
-        self.sessions = type(opened)(opened.store, opened.scheduler, opened.version, self._tick)
+        self.sessions = replace(opened, clock=self._tick)
         self.store = opened.store
         self.app = study_site(self.sessions, **modes)
         self.client = self.app.test_client()

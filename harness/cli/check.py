@@ -1,16 +1,25 @@
 import logging
+from typing import Annotated
+
+import typer
 
 from harness.cli.options import StudyPath
+from harness.core.prose import several
 
 
-def command(study: StudyPath) -> None:
+def command(
+    study: StudyPath,
+    hourly_rate: Annotated[
+        float | None, typer.Option(min=0, max=10_000, help="Give the cost at this pay for an hour.")
+    ] = None,
+) -> None:
     """Validate a study; show its design and what would spoil it.
 
     It runs no command and downloads nothing.
     """
     from rich.console import Console
 
-    from harness.design.overview import overview
+    from harness.design.overview import cost, overview
     from harness.design.schedule import Scheduler
     from harness.stimuli.catalogue import estimate_stimuli
     from harness.stimuli.specs import list_specs, require_files
@@ -20,8 +29,15 @@ def command(study: StudyPath) -> None:
     specs = list_specs(loaded)
     stimuli, guessed = estimate_stimuli(loaded, specs)
     console = Console(markup=False, emoji=False, highlight=False)
-    for part in overview(Scheduler(loaded, stimuli), total=len(specs), guessed=guessed):
+    scheduler = Scheduler(loaded, stimuli)
+    for part in overview(scheduler, total=len(specs), guessed=guessed):
         console.print(part, soft_wrap=isinstance(part, str))
+    if hourly_rate is not None:
+        console.print(cost(scheduler, hourly_rate), soft_wrap=True)
+    if loaded.file.recruitment.keep_out:
+        from harness.sessions.keeping_out import kept_out
+
+        console.print(f"Kept out: {several(len(kept_out(loaded)), 'earlier participant')}.")
     for warning in stimuli.warnings:
         logging.getLogger(__name__).warning(warning)
     require_files(loaded, specs)

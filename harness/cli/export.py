@@ -1,3 +1,4 @@
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -5,7 +6,9 @@ from typing import Annotated
 import typer
 
 from harness.cli.options import Database, StudyPath
+from harness.core.prose import several
 from harness.study.outputs import check_outputs
+from synth.errors import EscuchaError
 
 
 def command(
@@ -23,23 +26,56 @@ def command(
     participants: Annotated[
         bool, typer.Option("--participants", help="In place of the answers, list whom to pay.")
     ] = False,
+    approve: Annotated[
+        bool,
+        typer.Option("--approve", help="With --participants: only the ids, for bulk approval."),
+    ] = False,
+    bonus: Annotated[
+        float | None,
+        typer.Option(min=0.01, max=1000, help="With --participants: each id with this amount."),
+    ] = None,
+    screened_out: Annotated[
+        bool,
+        typer.Option("--screened-out", help="List the screened out, not those who finished."),
+    ] = False,
 ) -> None:
     """Write the tidy table of answers as CSV."""
-    from harness.sessions.export import stored_answers, table_csv
-    from harness.sessions.roster import participant_ids, roster
+    from harness.sessions.export import answer_table, stored_answers, table_csv
+    from harness.sessions.roster import participant_ids, payment_list, roster
     from harness.store.database import open_store
     from harness.study.loading import read_study_file
     from synth.files import write_whole
 
+    _check_lists(participants, approve, bonus, screened_out)
     document, file = read_study_file(study)
     check_outputs([output], [study])
     with open_store(document.path, database, rehearsal=rehearsal) as store:
-        table = stored_answers(store, file, document.path.parent).table
-        if participants:
-            table = roster(store, table, file.screening)
-        elif with_ids:
-            table = table.assign(participant=table["listener"].map(participant_ids(store)))
+        if approve or bonus:
+            text, left_out = payment_list(store, screened_out=screened_out, bonus=bonus)
+            if left_out:
+                logging.getLogger(__name__).warning(
+                    f"Left out: {several(left_out, 'listener')} with no participant id, or one "
+                    "that no platform would give. --participants alone shows them."
+                )
+        elif participants and participant_ids(store):
+            text = table_csv(roster(store, answer_table(store), file.screening))
+        else:
+            table = stored_answers(store, file, document.path.parent).table
+            if with_ids:
+                table = table.assign(participant=table["listener"].map(participant_ids(store)))
+            text = table_csv(table)
     if output:
-        write_whole(output, table_csv(table))
+        write_whole(output, text)
     else:
-        sys.stdout.buffer.write(table_csv(table).encode())
+        sys.stdout.buffer.write(text.encode())
+
+
+def _check_lists(
+    participants: bool, approve: bool, bonus: float | None, screened_out: bool
+) -> None:
+    if bonus is not None and bonus != round(bonus, 2):
+        raise EscuchaError("Give --bonus with at most two decimals, as in 1.50.")
+    if approve and bonus:
+        raise EscuchaError("--approve and --bonus make different lists. Ask for one at a time.")
+    if (approve or bonus or screened_out) and not (participants and (approve or bonus)):
+        raise EscuchaError("Write --participants --approve, or --participants --bonus AMOUNT.")

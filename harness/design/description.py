@@ -34,6 +34,13 @@ def methods_sentences(scheduler: Scheduler) -> list[str]:
         "Trials were blind, in a random order per listener, and training trials were not scored."
     )
     sentences.append(f"All stimuli were {audio_format(scheduler)}.")
+    sentences += (
+        f"Only those took part who answered “{one.text}” with "
+        + " or ".join(f"“{(one.options or {}).get(value, value)}”" for value in one.require)
+        + "."
+        for one in study.file.questions
+        if one.require
+    )
     if check := study.file.screening.headphones:
         sentences.append(f"Listeners first had to pass a headphone check ({check}).")
     return [*sentences, *voice_credits(study)]

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from math import ceil, isfinite
 
 from rich import box
 from rich.table import Table
 
+from harness.core.prose import several
 from harness.design.description import audio_format, voice_credits
 from harness.design.schedule import Scheduler
 from harness.systems.command import CommandSystem
+from synth.errors import EscuchaError
 
 _USUAL_LISTENERS = 30
 
@@ -36,6 +39,18 @@ def overview(scheduler: Scheduler, *, total: int, guessed: int) -> Iterator[str 
     if guessed:
         yield f"{guessed} are not made yet: lengths are guessed, and `render` checks their audio."
     yield from voice_credits(study)
+
+
+def cost(scheduler: Scheduler, hourly_rate: float) -> str:
+    """In the currency of the rate. The pay is rounded up to a cent, so that the rate is met."""
+    if not isfinite(hourly_rate):
+        raise EscuchaError("--hourly-rate must be a number, such as 12.")
+    listeners = scheduler.study.file.max_listeners or _USUAL_LISTENERS
+    each = ceil(100 * hourly_rate * scheduler.minutes / 60) / 100
+    return (
+        f"Cost at {hourly_rate:,.2f} an hour: {each:,.2f} a listener, and {each * listeners:,.2f} "
+        f"for {several(listeners, 'listener')}, before the platform's fee and any exclusions."
+    )
 
 
 def _cell_table(scheduler: Scheduler) -> Table:

@@ -20,7 +20,7 @@ from harness.stimuli.specs import Slot
 from harness.study.model import ListeningTest, Study
 
 NO_BLOCK = -1
-"""A machine listener's, since it hears everything."""
+"""That of a machine, which hears everything, or of a listener who was turned away."""
 _ORDERS_OF_A_PAIR = 4
 _OPENING_S = 30
 _INSTRUCTIONS_S = 10

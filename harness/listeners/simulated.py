@@ -90,7 +90,9 @@ def _rehearse(
     for number, manner in enumerate(track(manners, "Rehearsing")):
         listener = SimulatedListener(f"{seed}:{number}", seed, manner, qualities, ranges)
         questionnaire = {
-            question.id: listener.random.choice(list(question.options or ["simulated"]))
+            question.id: listener.random.choice(
+                list(question.require or question.options or ["simulated"])
+            )
             for question in scheduler.study.file.questions
         }
         token, _ = sessions.start(Applicant(questionnaire, source="simulated"))

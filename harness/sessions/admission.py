@@ -91,8 +91,11 @@ def admit(
         return earlier[0].token, False
     if study.closed:
         raise RefusedError("closed")
+    number, file = study.last_listener + 1, scheduler.study.file
+    if not all(one.admits(applicant.questionnaire.get(one.id)) for one in file.questions):
+        require_room(connection, file, version, now)
+        return _enrol(connection, number, applicant, version, NO_BLOCK, None, now), True
     block = _give_block(connection, scheduler, version, now)
-    number = study.last_listener + 1
     procedure = scheduler.procedure(number, block)
     return _enrol(connection, number, applicant, version, block, procedure, now), True
 
@@ -140,9 +143,10 @@ def _enrol(
     applicant: Applicant,
     version: int,
     block: int,
-    procedure: Procedure,
+    procedure: Procedure | None,
     now: float,
 ) -> str:
+    """With no procedure, they are screened out at once."""
     token = secrets.token_urlsafe(24)
     connection.execute(tables.study.update().values(last_listener=number))
     connection.execute(
@@ -156,15 +160,16 @@ def _enrol(
             "source": applicant.source,
             "version": version,
             "block": block,
-            "state": "active",
+            "state": "screened_out" if procedure is None else "active",
             "counted": False,
             "done": 0,
-            "total": len(procedure),
+            "total": len(procedure or ()),
             "started_at": now,
             "last_seen_at": now,
         },
     )
-    add_trials(connection, number, 1, procedure.next_trials([]))
+    if procedure is not None:
+        add_trials(connection, number, 1, procedure.next_trials([]))
     return token
 
 

@@ -15,8 +15,9 @@ from harness.core.trial import Answer, Trial
 from harness.design.schedule import Scheduler
 from harness.forms.text import is_storable_text
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
-from harness.sessions.admission import Applicant, admit, require_room, sessions_of
+from harness.sessions.admission import Applicant, RefusedError, admit, require_room, sessions_of
 from harness.sessions.export import ANSWERED_TRIALS, answer_table
+from harness.sessions.keeping_out import kept_out
 from harness.stimuli.rendering import render
 from harness.store import tables
 from harness.store.database import Store, open_store
@@ -86,9 +87,11 @@ class Sessions:
     scheduler: Scheduler
     version: int
     clock: Callable[[], float] = time.time
+    kept_out: frozenset[str] = frozenset()
 
     def start(self, applicant: Applicant) -> tuple[str, bool]:
         with self.store.writing() as connection:
+            self._refuse_if_kept_out(connection, applicant.participant)
             return admit(connection, self.scheduler, self.version, applicant, self.clock())
 
     def look_up(self, participant: str | None, *, typed: bool) -> Returning | None:
@@ -96,8 +99,15 @@ class Sessions:
         with self.store.reading() as connection:
             if earlier := sessions_of(connection, participant, any_case=typed):
                 return Returning(earlier[0].token, earlier[0].participant, earlier[0].state)
+            self._refuse_if_kept_out(connection, participant)
             require_room(connection, self.scheduler.study.file, self.version, self.clock())
         return None
+
+    def _refuse_if_kept_out(self, connection: sa.Connection, participant: str | None) -> None:
+        """Whoever began before they were listed may finish."""
+        listed = (participant or "").casefold() in self.kept_out
+        if listed and not sessions_of(connection, participant, any_case=True):
+            raise RefusedError("already_took_part")
 
     def progress(self, token: str) -> Progress:
         with self.store.reading() as connection:
@@ -248,10 +258,11 @@ def rendered_schedule(study: Study) -> Scheduler:
 def open_sessions(path: Path, *, database: str | None, new_version: bool = False) -> Sessions:
     """Render what is missing, open the store, and check that the design is the one it holds."""
     study = open_study(path, database)
-    scheduler = rendered_schedule(study)
+    earlier, scheduler = kept_out(study), rendered_schedule(study)
     store = open_store(study.path, database, create=True)
     try:
-        return Sessions(store, scheduler, publish(store, scheduler, new_version=new_version))
+        version = publish(store, scheduler, new_version=new_version)
+        return Sessions(store, scheduler, version, kept_out=earlier)
     except BaseException:
         store.close()
         raise

@@ -1,20 +1,23 @@
 """From a path to a Study."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from os import PathLike
 from pathlib import Path
 
 from harness.study.document import LARGEST_FILE_MB, Document, parse_document
 from harness.study.filenames import STUDY_NAME
 from harness.study.listening_tests import Catalogue, SpanishAnswers
-from harness.study.model import Study
+from harness.study.model import ListeningTest, Study
 from harness.study.schema import STUDY_FORMAT, StudyFile
 from harness.study.systems import MOST_SYSTEMS, read_system, variants
 from harness.study.warnings import design_warnings
 from harness.systems.base import System
 from synth.errors import EscuchaError, suggest
 from synth.files import read_text
+
+_LEAST_PERCENTAGE = 0.5
+"""No study could show a gap to be within less, so a lesser margin was meant as a share."""
 
 
 def study_path(given: Path) -> Path:
@@ -56,6 +59,7 @@ def load_study(path: str | PathLike[str], spanish_answers: SpanishAnswers = set)
     catalogue = Catalogue(document, file, systems, families, spanish_answers)
     tests = tuple(catalogue.read_test(index) for index in range(len(file.tests)))
     _check_measures(document, file, systems, [test.id for test in tests])
+    _check_stop(document, file, tests)
     warnings = (*catalogue.warnings, *design_warnings(file, systems, tests))
     return Study(document.path, file, systems, tests, warnings)
 
@@ -73,6 +77,10 @@ def _check_names(document: Document, file: StudyFile) -> None:
         for count, (place, name) in enumerate(entries):
             if name and name in names[:count]:
                 raise document.error((*place, "id"), f"'{name}' is used twice. Rename one.")
+    for index, question in enumerate(file.closing_questions):
+        if question.require:
+            message = "by then the work is done. Move the question to `questions`."
+            raise document.error(("closing_questions", index, "require"), message)
     if file.pronunciations:
         from synth.text import check_pronunciations
 
@@ -80,6 +88,20 @@ def _check_names(document: Document, file: StudyFile) -> None:
             check_pronunciations(file.pronunciations)
         except EscuchaError as error:
             raise document.error(("pronunciations",), str(error)) from None
+
+
+def _check_stop(document: Document, file: StudyFile, tests: Sequence[ListeningTest]) -> None:
+    if not (stop := file.stop):
+        return
+    by_id = {test.id: test for test in tests}
+    if not (test := by_id.get(stop.test)):
+        message = f"there is no test '{stop.test}'. {suggest(stop.test, by_id)}"
+        raise document.error(("stop", "test"), message)
+    if len({system for _, systems in test.treatments for system in systems}) < 2:
+        raise document.error(("stop", "test"), "that test has no two systems to compare.")
+    if test.measure.is_share and stop.margin < _LEAST_PERCENTAGE:
+        message = "this test's differences are in percentage points. For 5%, write 5."
+        raise document.error(("stop", "margin"), message)
 
 
 def _check_measures(

@@ -31,6 +31,16 @@ class QuestionnaireItem(Section):
     text: Name
     options: Options | None = None
     optional: bool = False
+    require: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """Any other answer screens the listener out."""
+
+    @model_validator(mode="after")
+    def _requires_options(self) -> Self:
+        for value in self.require or ():
+            if self.options and value not in self.options:
+                message = f"'{value}' is none of the options. {suggest(value, self.options)}"
+                raise mistake(message, key="require")
+        return self
 
     @field_validator("id")
     @classmethod
@@ -38,6 +48,12 @@ class QuestionnaireItem(Section):
         if name != "listener_type" and name.lower() in (*COLUMNS, "participant"):
             raise mistake(f"the answer table has a column '{name}' already. Choose another id.")
         return name
+
+    def admits(self, answer: object) -> bool:
+        """In a typed answer, the case and the spaces around it mean nothing."""
+        if self.require is None or self.options:
+            return self.require is None or answer in self.require
+        return str(answer).strip().casefold() in map(str.casefold, self.require)
 
     def form(self, skip_label: str) -> Form:
         if self.options is None:
@@ -98,11 +114,13 @@ class Recruitment(Section):
     completion_url: _Address | None = None
     screened_out_code: Name | None = None
     screened_out_url: _Address | None = None
+    keep_out: tuple[Name, ...] = ()
+    """Earlier studies, or lists of participants."""
 
     @property
     def needs_participant(self) -> bool:
         addresses = f"{self.completion_url} {self.screened_out_url}"
-        return self.participant_required or _PARTICIPANT in addresses
+        return self.participant_required or bool(self.keep_out) or _PARTICIPANT in addresses
 
     def completion(self, state: str, participant: str | None) -> tuple[str | None, str | None]:
         """The code and the address for a session that ended in this state."""
@@ -111,6 +129,14 @@ class Recruitment(Section):
             "screened_out": (self.screened_out_code, self.screened_out_url),
         }.get(state, (None, None))
         return code, url and url.replace(_PARTICIPANT, quote(participant or "", safe=""))
+
+
+class Stop(Section):
+    """When the study has its answer."""
+
+    test: Name
+    margin: Annotated[float, Field(gt=0)]
+    """The least gap that matters."""
 
 
 class StudyFile(Section):
@@ -134,6 +160,7 @@ class StudyFile(Section):
     trials_per_listener: _Count | None = None
     break_every: _Count = 60
     max_listeners: _Count | None = None
+    stop: Stop | None = None
     abandon_after_minutes: Annotated[float, Field(gt=0)] = 30
     screening: ScreeningRules = ScreeningRules()
     recruitment: Recruitment = Recruitment()
