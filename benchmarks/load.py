@@ -31,7 +31,7 @@ from benchmarks.served import (
     write_study,
 )
 from harness.sessions.admission import Applicant
-from harness.sessions.answering import open_sessions
+from harness.sessions.opening import open_sessions
 from tests.webtest.conftest import Postgres
 
 LISTENERS, ARRIVAL_S, HOLD_S, WATCHED_ANSWERS = 500, 25, 20, 100_000

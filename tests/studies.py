@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 import soundfile
 
-from harness.sessions.answering import open_sessions
+from harness.sessions.opening import open_sessions
 from tests.conftest import ESCUCHA
 from webtest.site import study_site
 
@@ -113,8 +113,13 @@ class Listener:
 class Site:
     """A study's site in this process, with a clock that the test moves."""
 
-    def __init__(self, folder, *, database=None, new_version=False, step_s=10, **modes):
-        opened = open_sessions(folder, database=database, new_version=new_version)
+    def __init__(
+        self, folder, *, database=None, new_version=False, amend=False, step_s=10, **modes
+    ):
+        self.told = []
+        opened = open_sessions(
+            folder, database=database, new_version=new_version, amend=amend, tell=self.told.append
+        )
         self.now, self.step_s = 1e9, step_s
         self.sessions = replace(opened, clock=self._tick)
         self.store = opened.store

@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 from flask import Flask, request
@@ -11,6 +12,7 @@ from harness.design.schedule import Scheduler
 from harness.sessions.answering import Sessions
 from harness.stimuli.cache import StimulusFolder
 from harness.store.database import StoreError, experimenter_secret
+from webtest.experimenter.lookout import Lookout
 from webtest.experimenter.routes import experimenter_pages
 from webtest.guards import failure, guarded_app
 from webtest.listener.preview import Preview
@@ -22,6 +24,8 @@ _log = logging.getLogger(__name__)
 def study_site(sessions: Sessions, *, lab: bool = False, repeatable: bool = False) -> Flask:
     """If it is `repeatable`, a browser that has finished may start again."""
     app, scheduler = guarded_app("listener", "experimenter"), sessions.scheduler
+    if scheduler.study.file.stop:
+        sessions = _stopping_itself(app, sessions)
     secret = experimenter_path(sessions)
     listener = listener_pages("listener", sessions, scheduler, lab=lab, repeatable=repeatable)
     app.register_blueprint(listener)
@@ -36,6 +40,17 @@ def study_site(sessions: Sessions, *, lab: bool = False, repeatable: bool = Fals
         return failure("The store cannot be used just now. Try again.", 503)
 
     return app
+
+
+def _stopping_itself(app: Flask, sessions: Sessions) -> Sessions:
+    lookout = Lookout(sessions)
+
+    @app.before_request
+    def before_admission() -> None:
+        if request.endpoint in ("listener.admission", "listener.start"):
+            lookout.before_a_newcomer()
+
+    return replace(sessions, on_finish=lookout.look_if_due)
 
 
 def _refuse_while_audio_is_missing(app: Flask, scheduler: Scheduler) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flask import Flask
 
-from harness.sessions.answering import open_sessions
+from harness.sessions.opening import open_sessions
 from webtest.site import experimenter_path, study_site
 
 __all__ = ["create_app"]

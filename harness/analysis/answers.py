@@ -25,10 +25,13 @@ SCORED_AS = "_protocol"
 TEXT = "_text"
 """The column that holds what each item says, or else is empty."""
 
-QUESTION, OPTION = "_question", "_option"
-"""The columns `question` and `option`, where they are ours and no questionnaire's."""
+QUESTION, OPTION, PAIRING, AMENDS = _OURS = "_question", "_option", "_pairing", "_amends"
+"""The columns of those names, where they are ours and no questionnaire's."""
 ALONG = "_along"
 """The column that holds each row's place along its measure's curve."""
+
+HEARD_IN = "_version"
+"""The column that keeps each row's own version, once `version` is that of its pool."""
 
 SLOT = "_slot"
 """The column `slot`, as numbers."""
@@ -36,7 +39,7 @@ SLOT = "_slot"
 _TEXTS = (
     *("test", "protocol", "domain", "condition", "system", "other_system", "item", "set"),
     *("listener", "listener_type", "response", "expected", "role", "version", "source"),
-    *("language", "recogniser", GUESSED, QUESTION, OPTION),
+    *("language", "recogniser", GUESSED, *_OURS),
 )
 _DEFAULTS = {"test": "test", "role": "test", "source": "people"}
 _MOST_LEVELS = 200
@@ -87,7 +90,7 @@ def in_order(names: Iterable[str]) -> list[str]:
 def completed(table: pd.DataFrame) -> pd.DataFrame:
     """A table with every column that scoring reads, as text or as numbers."""
     answers = table.reset_index(drop=True)
-    for name in QUESTION, OPTION:
+    for name in _OURS:
         answers[name] = answers.get(name, answers.get(ours(name[1:], answers.columns)))
     if ALONG not in answers:
         answers[ALONG] = _places_along(answers)
@@ -95,6 +98,7 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
     for name in _TEXTS:
         text = as_text(answers[name] if name in answers else pd.Series(np.nan, answers.index))
         answers[name] = text.mask(text == "", _DEFAULTS[name]) if name in _DEFAULTS else text
+    answers[HEARD_IN] = answers["version"]
     answers[SCORED_AS] = answers.get(SCORED_AS, answers["protocol"])
     answers[TEXT] = _item_texts(answers)
     for name in NUMBERS:
@@ -175,6 +179,20 @@ def _alike(first: str, second: str) -> bool:
         return first.casefold() == second.casefold()
 
 
+def pooled(answers: pd.DataFrame) -> pd.DataFrame:
+    """With each run of amended versions under the number of its last.
+
+    A machine hears everything again in each version, so its answers stay apart.
+    """
+    people = ~answers["source"].isin(WITHOUT_PEOPLE)
+    amended = answers[people & (answers[AMENDS] != "") & (answers["role"] == "test")]
+    version = answers["version"]
+    for first, later in amended.groupby(AMENDS)["version"].unique().items():
+        own = (answers["version"] == first) | (answers[AMENDS] == first)
+        version = version.mask(people & own, in_order(later)[-1])
+    return answers.assign(version=version)
+
+
 def latest_version(answers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     """The rows of the last version that has answers to score, for each source."""
     tests = answers[answers["role"] == "test"]
@@ -230,7 +248,11 @@ def _anonymous(rows: pd.DataFrame) -> Iterable[str]:
 def with_units(rows: pd.DataFrame, also: Sequence[str]) -> pd.DataFrame:
     """The columns still needed, and the codes of the sampled units. A word set is one item."""
     rows = rows[
-        list(dict.fromkeys([*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, TEXT, ALONG, SLOT, *also]))
+        list(
+            dict.fromkeys(
+                [*_TEXTS, *NUMBERS, MEASURE, SCORED_AS, TEXT, ALONG, SLOT, HEARD_IN, *also]
+            )
+        )
     ]
     people = rows["listener"].mask(rows["source"].isin(WITHOUT_PEOPLE), "")
     items = rows["item"].mask(rows["set"] != "", rows["test"] + "\n" + rows["set"])
@@ -253,6 +275,7 @@ def sample_of(rows: pd.DataFrame, systems: Sequence[str]) -> Sample:
         codes(rows["system"], systems),
         rows["_listener"].to_numpy(),
         rows["_item"].to_numpy(),
+        pd.factorize(rows[HEARD_IN], sort=True)[0],
         step=_step(rows),
     )
 

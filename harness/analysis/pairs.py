@@ -3,23 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
-from scipy.special import expit, logit, softmax, stdtrit
 
-from harness.analysis.answers import codes, sample_of
-from harness.analysis.cells import within_scale
+from harness.analysis.answers import codes
+from harness.analysis.cells import counts_of, within_scale
 from harness.analysis.inference.differences import holm
-from harness.analysis.inference.means import ALPHA, Mean, two_way_variance
-from harness.analysis.inference.sample import Sample
+from harness.analysis.inference.means import Mean
 from harness.analysis.results import Contrast, Score
+from harness.analysis.worths import fit_scale
 from harness.core.measure import Measure
-from synth.arrays import Floats
-
-_PSEUDO_WINS = 0.5
+from harness.core.tidy import ALL
 
 
 def both_ways(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
@@ -42,7 +37,7 @@ def standings(scores: Iterable[Score], pairs: Sequence[Score], measure: Measure)
     least squares on its pairs' means, at the score that it would get against all the others.
     """
     zero = measure.chance * measure.factor
-    reference = _reference(pairs) if measure.is_contest else None
+    reference = reference_of(pairs) if measure.is_contest else None
     met = defaultdict(list)
     for pair in pairs:
         met[pair.domain, pair.listener_type].append(pair)
@@ -57,7 +52,7 @@ def standings(scores: Iterable[Score], pairs: Sequence[Score], measure: Measure)
             yield score
 
 
-def _reference(pairs: Sequence[Score]) -> str | None:
+def reference_of(pairs: Sequence[Score]) -> str | None:
     """The one system that is in every pair, if there are several pairs."""
     shared = set.intersection(*({pair.system, pair.other_system} for pair in pairs))
     return shared.pop() if len(shared) == 1 else None
@@ -91,50 +86,29 @@ def pair_contrasts(pairs: Sequence[Score], measure: Measure) -> list[Contrast]:
     ]
 
 
-def bradley_terry(rows: pd.DataFrame, systems: Sequence[str]) -> dict[str, Mean]:
-    """Worths that sum to 1. None if some systems never met the rest, even through others."""
-    sample, other = sample_of(rows, systems), codes(rows["other_system"], systems)
-    wins = np.zeros((len(systems), len(systems)))
-    np.add.at(wins, (sample.system, other), sample.score)
-    np.add.at(wins, (other, sample.system), 1 - sample.score)
-    if connected_components(wins, directed=False)[0] > 1:
-        return {}
-    # A system that always wins or always loses has no finite worth.
-    if one_sided := connected_components(wins, connection="strong")[0] > 1:
-        wins += _PSEUDO_WINS * (wins + wins.T > 0)
-    strength, covariance = _strengths(wins)
-    worths = softmax(strength)
-    reason = sample.shortage() or ("a system always wins or always loses" if one_sided else "")
-    surprise = sample.score - expit(strength[sample.system] - strength[other])
-    # The rows are the derivatives of each worth's log odds by each system's wins.
-    pull = (np.eye(len(systems)) - worths) / (1 - worths[:, None]) @ covariance
-    return {
-        system: Mean(float(worth), reason=reason)
-        if reason
-        else _interval(worth, sample, (row[sample.system] - row[other]) * surprise)
-        for system, worth, row in zip(systems, worths, pull, strict=True)
-    }
+def on_one_scale(
+    rows: pd.DataFrame, scores: Sequence[Score], measure: Measure
+) -> tuple[list[Score], list[Score]]:
+    """For an adaptive test: each system's score and every pair's, from the scale of its row.
 
-
-def _strengths(wins: Floats) -> tuple[Floats, Floats]:
-    """Log worths by logistic regression, the first fixed at zero, and their plain covariance."""
-    # Importing these takes half a second, which other tests should not pay.
-    from statsmodels.genmod.families import Binomial
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    met = [(a, b) for a, b in combinations(range(len(wins)), 2) if wins[a, b] + wins[b, a]]
-    first, second = np.array(met).T
-    design = (np.eye(len(wins))[first] - np.eye(len(wins))[second])[:, 1:]
-    won, lost = wins[first, second], wins[second, first]
-    outcome, weights = np.repeat([1.0, 0.0], len(met)), np.concatenate([won, lost])
-    fit = GLM(outcome, np.vstack([design, design]), Binomial(), freq_weights=weights).fit()
-    return np.append(0, fit.params), np.pad(fit.normalized_cov_params, (1, 0))
-
-
-def _interval(worth: float, sample: Sample, influence: Floats) -> Mean:
-    variance, _, df = two_way_variance(sample, influence)
-    if variance < 1e-12:
-        return Mean(float(worth), reason="all answers are equal")
-    margin = np.sqrt(variance) * stdtrit(df, 1 - ALPHA / 2)
-    low, high = expit(logit(worth) + np.array([-margin, margin]))
-    return Mean(float(worth), float(low), float(high))
+    Systems met rivals of about their own strength, so their plain means say little.
+    """
+    table_rows = defaultdict(list)
+    for score in scores:
+        table_rows[score.domain, score.listener_type].append(score)
+    standings, meetings = list[Score](), list[Score]()
+    for (domain, listener_type), own in table_rows.items():
+        chosen = rows if domain == ALL else rows[rows["domain"] == domain]
+        if listener_type != ALL:
+            chosen = chosen[chosen["listener_type"] == listener_type]
+        if not (scale := fit_scale(chosen, [s.system for s in own], measure, adaptive=True)):
+            even = Mean(measure.chance * measure.factor, reason="too few pairs have met")
+            standings += (replace(score, mean=even, adjusted=even.value) for score in own)
+            continue
+        means, counts = scale.against_all(), counts_of(chosen)
+        standings += (replace(s, mean=means[s.system], adjusted=means[s.system].value) for s in own)
+        meetings += (
+            Score(a, domain, listener_type, counts, mean, other_system=b)
+            for a, b, mean in scale.meetings()
+        )
+    return standings, meetings

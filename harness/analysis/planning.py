@@ -10,6 +10,8 @@ import numpy as np
 from scipy.special import chdtri, ndtr, stdtrit
 
 from harness.analysis.results import Results
+from harness.analysis.stopping import AT_THE_FLOOR, FEWEST_FOR_FLOOR, critical
+from harness.core.looks import LOOKS
 from synth.arrays import Floats
 from synth.errors import EscuchaError, suggest
 
@@ -17,6 +19,7 @@ MOST = 100_000
 """As many listeners or items as makes no difference from infinitely many."""
 _FEWEST = 3
 _QUANTILES = 32
+_STUDIES = 4000
 
 Design = Literal["within", "crossed", "between"]
 
@@ -131,6 +134,28 @@ class Plan:
     def items_needed(self, listeners: int) -> int | None:
         step = self.systems if self.design == "within" else 1
         return self._fewest(lambda items: self.power(listeners, items), step)
+
+    def listeners_with_stopping(self, items: int, gap: float) -> float:
+        """The mean number that a pair with this true gap takes, if `difference` is the margin."""
+        random, margin = np.random.default_rng(0), abs(self.difference)
+        floor = 2 * self.spreads.item_by_system**2 / items
+        of_items = gap + sqrt(floor) * random.standard_normal(_STUDIES)
+        taken, total, seen = np.full(_STUDIES, LOOKS[-1]), np.zeros(_STUDIES), 0
+        for look in LOOKS:
+            by_listener, by_item, noise = self._strata(look, items)
+            variance = by_listener.variance + floor
+            df = variance**2 / sum(s.variance**2 / s.df for s in (by_listener, by_item, noise))
+            total += sqrt(by_listener.variance * look * (look - seen)) * random.standard_normal(
+                _STUDIES
+            )
+            size, seen = np.abs(of_items + total / look), look
+            wanted = np.maximum(
+                size / critical(df, comb(self.systems, 2)), (margin - size) / critical(df)
+            )
+            at_floor = floor >= AT_THE_FLOOR * variance and look >= FEWEST_FOR_FLOOR
+            over = (wanted**2 > variance) | (at_floor & (wanted**2 <= floor))
+            taken[over] = np.minimum(taken[over], look)
+        return float(taken.mean())
 
     def _fewest(self, power: Callable[[int], float], step: int) -> int | None:
         sizes = range(max(_FEWEST, 2 * step), MOST + 1, step)

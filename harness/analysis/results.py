@@ -106,7 +106,7 @@ class Details:
     """What is worked out for a test beyond its means and contrasts."""
 
     interactions: Mapping[str, Interaction] = field(default_factory=dict)
-    """With `domain`, `listener_type` and, in a test's first section, `condition`."""
+    """With `domain`, `listener_type`, `version` and, in a test's first section, `condition`."""
     worths: Mapping[str, Mean] = field(default_factory=dict)
     confusions: tuple[Confusion, ...] = ()
     distribution: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
@@ -117,6 +117,8 @@ class Details:
     agreement: float | None = None
     """Krippendorff's alpha."""
     curves: tuple[Curve, ...] = ()
+    shifts: Mapping[str, Mean] = field(default_factory=dict)
+    """For each amended version, how much higher the same systems scored than in the first."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +145,12 @@ class Section:
     version: str = ""
     question: str = ""
     """Its id, unless it is the test's only question of its own."""
+    modelled: bool = False
+    """Whether the pairs were chosen adaptively, so that scores and contrasts are a model's."""
+    margin: float | None = None
+    """The least gap that matters, if a stopping rule watched it. Its contrasts allow for that."""
+    versions: tuple[str, ...] = ()
+    """All whose answers it pools. `version` is the last."""
 
     @property
     def title(self) -> str:

@@ -14,9 +14,10 @@ from harness.analysis.replies import is_reply, replies
 from harness.analysis.results import Results, Score, Section
 from harness.analysis.screening import Verdict, screen
 from harness.analysis.sections import interactions, score_section
+from harness.analysis.stopping import allowing_for_looks
 from harness.analysis.thresholds import with_thresholds
 from harness.core.measure import PERCENT_RIGHT
-from harness.core.tidy import ALL, MEASURE, WITHOUT_PEOPLE
+from harness.core.tidy import ALL, MEASURE, WITHOUT_PEOPLE, Stopping
 from harness.study.schema import ScreeningRules
 from synth.errors import EscuchaError
 
@@ -28,14 +29,21 @@ _Part = tuple[dict[str, str], pd.DataFrame]
 
 
 def score_answers(
-    given: Answers, *, screening: bool = True, by: Sequence[str] = (), where: Sequence[str] = ()
+    given: Answers,
+    *,
+    screening: bool = True,
+    by: Sequence[str] = (),
+    where: Sequence[str] = (),
+    only: str | None = None,
 ) -> Results:
-    """`by` names columns to split on, and `where` holds `COLUMN=VALUE`s."""
+    """`by` names columns to split on, `where` holds `COLUMN=VALUE`s, and `only` is a test."""
     notes = list(given.warnings)
     everything = answers.completed(given.table)
     by = list(dict.fromkeys(answers.column_called(name, everything, "--by") for name in by))
-    chosen = answers.filtered(everything, where)
-    if not any(name.lower().split("=")[0].strip() == "version" for name in (*by, *where)):
+    by_version = any(name.lower().split("=")[0].strip() == "version" for name in (*by, *where))
+    joined = everything if by_version else answers.pooled(everything)
+    chosen = answers.filtered(joined[joined["test"] == only] if only else joined, where)
+    if not by_version:
         chosen = answers.latest_version(chosen, notes)
     rows = with_thresholds(answers.with_units(answers.scorable(chosen, notes), by), notes)
     verdicts = _screened(everything, chosen, given.rules) if screening else None
@@ -43,17 +51,20 @@ def score_answers(
     replied = is_reply(rows)
     asked, kept, rows = rows[replied & ~excluded], rows[~replied & ~excluded], rows[~replied]
     split = [name for name in by if name not in _ALWAYS_SPLIT]
-    if everything["version"].nunique() > 1 and "version" not in split:
+    if joined["version"].nunique() > 1 and "version" not in split:
         split.append("version")
     if kept.empty and excluded.any():
         notes.append("Screening excluded every listener. Use --no-screening to score them in full.")
     notes += _given_away(chosen)
-    sections = tuple(_sections(kept, split, in_full=True))
+    stop = given.facts.stop
+    sections = tuple(_sections(kept, split, stop, in_full=not only))
     return Results(
         given.facts,
         sections=sections,
         overall=tuple(_overall(kept, split, sections)),
-        unscreened=tuple(_sections(rows, split, in_full=False)) if len(kept) < len(rows) else (),
+        unscreened=tuple(_sections(rows, split, stop, in_full=False))
+        if len(kept) < len(rows)
+        else (),
         screening=verdicts,
         warnings=tuple(notes),
         replies=tuple(
@@ -81,9 +92,11 @@ def _screened(
     return tuple(sorted(verdicts, key=lambda verdict: (not verdict.excluded, verdict.listener)))
 
 
-def _sections(rows: pd.DataFrame, split: Sequence[str], *, in_full: bool) -> Iterator[Section]:
+def _sections(
+    rows: pd.DataFrame, split: Sequence[str], stop: Stopping | None, *, in_full: bool
+) -> Iterator[Section]:
     for own in _questions(rows):
-        yield from _scored(list(_split(own, split)), in_full=in_full)
+        yield from _scored(list(_split(own, split)), stop, in_full=in_full)
 
 
 def _questions(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -94,11 +107,13 @@ def _questions(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
             yield from (asked for _, asked in named.groupby(answers.QUESTION, sort=False))
 
 
-def _scored(parts: Sequence[_Part], *, in_full: bool) -> list[Section]:
+def _scored(parts: Sequence[_Part], stop: Stopping | None, *, in_full: bool) -> list[Section]:
     """One test's sections. Those that differ in nothing but the condition are judged together."""
     sections = [score_section(part, labels, in_full=in_full) for labels, part in parts]
     families = defaultdict(list)
     for place, one in enumerate(sections):
+        if stop and one.test == stop.test and one.source not in WITHOUT_PEOPLE:
+            sections[place] = allowing_for_looks(one, stop.margin)
         others = (value for name, value in one.labels.items() if name != "condition")
         families[one.source, one.recogniser, *others].append(place)
     for places in families.values():
@@ -136,7 +151,7 @@ def _overall(
 
     # A cell that a test's own table has too shows the same adjusted mean in both.
     shown = {cell(test, score): score.adjusted for test in tests for score in test.scores}
-    for section in _scored(parts, in_full=False):
+    for section in _scored(parts, None, in_full=False):
         scores = (
             replace(s, adjusted=shown.get(cell(section, s), s.adjusted)) for s in section.scores
         )

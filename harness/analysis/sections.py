@@ -9,7 +9,15 @@ from itertools import chain
 import pandas as pd
 
 from harness.analysis import descriptions, pairs
-from harness.analysis.answers import QUESTION, SCORED_AS, in_order, sample_of
+from harness.analysis.answers import (
+    HEARD_IN,
+    PAIRING,
+    QUESTION,
+    SCORED_AS,
+    codes,
+    in_order,
+    sample_of,
+)
 from harness.analysis.cells import cell_scores, counts_of, parts, systems_in, within_scale
 from harness.analysis.confusions import confusions
 from harness.analysis.curves import curves
@@ -20,10 +28,14 @@ from harness.analysis.inference.differences import (
     compare_systems,
     holm,
     interaction_with,
+    shifts_from_first,
 )
+from harness.analysis.inference.means import Mean
+from harness.analysis.inference.sample import Sample
 from harness.analysis.results import Contrast, Details, Section
+from harness.analysis.worths import fit_scale
 from harness.core.measure import Measure
-from harness.core.tidy import ALL, MEASURE
+from harness.core.tidy import ADAPTIVE, ALL, MEASURE
 from synth.errors import EscuchaError
 
 _FACTORS = ("domain", "listener_type")
@@ -49,6 +61,7 @@ def bare_section(rows: pd.DataFrame, labels: Mapping[str, str]) -> Section:
         recogniser=first["recogniser"],
         version=first["version"],
         question=first[QUESTION],
+        versions=tuple(in_order(rows[HEARD_IN].unique())),
     )
 
 
@@ -116,7 +129,8 @@ def _singly(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     by_item = section.ranks_systems and measure.kind != "threshold"
     hardest, divisive = descriptions.notable_items(rows, measure) if by_item else ((), ())
     details = Details(
-        interactions=interactions(rows, measure, _FACTORS),
+        interactions=_dependences(rows, measure),
+        shifts=_shifts(sample, rows, measure),
         confusions=tuple(confusions(rows, measure)) if measure.kind == "correct" else (),
         distribution=descriptions.distribution(rows, measure) if measure.is_given else {},
         hardest=hardest,
@@ -159,6 +173,16 @@ def _with_contrasts(section: Section, contrasts: Sequence[Contrast]) -> Section:
     )
 
 
+def _dependences(rows: pd.DataFrame, measure: Measure) -> dict[str, Interaction]:
+    return interactions(rows.assign(version=rows[HEARD_IN]), measure, [*_FACTORS, "version"])
+
+
+def _shifts(sample: Sample, rows: pd.DataFrame, measure: Measure) -> dict[str, Mean]:
+    names = in_order(rows[HEARD_IN].unique())
+    found = shifts_from_first(sample, codes(rows[HEARD_IN], names)) if names[1:] else {}
+    return {names[code]: shift.scaled(measure.factor) for code, shift in found.items()}
+
+
 def interactions(
     rows: pd.DataFrame, measure: Measure, factors: Sequence[str]
 ) -> dict[str, Interaction]:
@@ -179,10 +203,17 @@ def _in_pairs(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
     measure, systems = section.measure, systems_in(rows)
     both, oriented = pairs.both_ways(rows, measure), pairs.one_way(rows, measure, systems)
     of_pairs = tuple(cell_scores(oriented, measure, pairs=True))
-    scores = pairs.standings(cell_scores(both, measure), of_pairs, measure)
-    section = replace(section, scores=tuple(scores), pairs=of_pairs)
+    adaptive = measure.is_contest and bool((rows[PAIRING] == ADAPTIVE).any())
+    # Where all met one reference, the choice of pairs leaves each pair's own mean its meaning.
+    modelled = adaptive and len(systems) > 2 and not pairs.reference_of(of_pairs)
+    scores, compared = list(cell_scores(both, measure)), list(of_pairs)
+    if modelled:
+        scores, compared = pairs.on_one_scale(rows, scores, measure)
+    else:
+        scores = list(pairs.standings(scores, of_pairs, measure))
+    section = replace(section, scores=tuple(scores), pairs=of_pairs, modelled=modelled)
     table_rows = defaultdict(list)
-    for pair in of_pairs:
+    for pair in compared:
         listener_type = ALL if pair.listener_type == section.everyone else pair.listener_type
         if ALL in (pair.domain, listener_type):
             table_rows[pair.domain, listener_type].append(pair)
@@ -192,10 +223,12 @@ def _in_pairs(section: Section, rows: pd.DataFrame, in_full: bool) -> Section:
         for contrast in pairs.pair_contrasts(own, measure)
     ]
     if in_full:
+        chosen, by_item = measure.kind == "category", measure.is_contest and not modelled
+        scale = fit_scale(rows, systems, measure, adaptive=modelled) if chosen else None
         details = Details(
-            interactions=interactions(rows, measure, _FACTORS),
-            worths=pairs.bradley_terry(rows, systems) if measure.kind == "category" else {},
-            divisive=descriptions.notable_items(both, measure)[1] if measure.is_contest else (),
+            interactions=_dependences(rows, measure),
+            worths=scale.worths() if scale else {},
+            divisive=descriptions.notable_items(both, measure)[1] if by_item else (),
             agreement=descriptions.agreement(oriented),
         )
         section = replace(section, details=details)

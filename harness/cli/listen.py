@@ -30,7 +30,7 @@ def command(
     from harness.cli.score import present
     from harness.listeners.machine import intelligibility_tests, listen
     from harness.listeners.recognisers.cache import CachedRecogniser
-    from harness.sessions.answering import rendered_schedule
+    from harness.sessions.opening import rendered_schedule
     from harness.stimuli.cache import StimulusFolder
     from harness.store.database import open_store
     from harness.store.studies import open_study

@@ -8,7 +8,7 @@ from harness.cli.options import StudyPath
 
 def command(
     study: StudyPath,
-    listeners: Annotated[int, typer.Option(min=1, max=10_000)] = 30,
+    listeners: Annotated[int, typer.Option(min=1, max=10_000, help="With `stop`, the most.")] = 30,
     seed: int = 1,
     effect: Annotated[
         float,
@@ -26,12 +26,17 @@ def command(
     rehearsal's, and is kept apart from people's answers.
     """
     from harness import score
+    from harness.analysis.stopping import standing
     from harness.cli.score import present
     from harness.listeners.simulated import mixed_manners, rehearse_study
+    from harness.report.stopping import saving
+    from harness.report.terminal import wrapped
     from harness.store.studies import open_study
 
     loaded = open_study(study)
     qualities = rehearse_study(loaded, mixed_manners(listeners, careless), seed=seed, effect=effect)
     planted = ", ".join(f"{name} {quality:+.2f}" for name, quality in qualities.items())
     print(f"Planted in the simulation: {planted}", file=sys.stderr)
-    present(score(study, rehearsal=True))
+    present(scored := score(study, rehearsal=True))
+    if stop := scored.results.facts.stop:
+        print("\n" + wrapped(saving(stop, standing(scored.results.sections), listeners)))

@@ -13,6 +13,12 @@ def command(
     port: Port = DEFAULT_PORT,
     database: Database = None,
     new_version: NewVersion = False,
+    amend: Annotated[
+        bool,
+        typer.Option(
+            "--amend", help="Accept added or dropped systems, items and tests; pool answers."
+        ),
+    ] = False,
     lab: Annotated[
         bool, typer.Option("--lab", help="For a classroom: participant codes, shared computers.")
     ] = False,
@@ -20,7 +26,14 @@ def command(
 ) -> None:
     """Render what is missing, then serve the test."""
     serve_study(
-        study, host, port, database=database, new_version=new_version, lab=lab, prefix=prefix
+        study,
+        host,
+        port,
+        database=database,
+        new_version=new_version,
+        amend=amend,
+        lab=lab,
+        prefix=prefix,
     )
 
 
@@ -31,17 +44,20 @@ def serve_study(
     *,
     database: str | None = None,
     new_version: bool = False,
+    amend: bool = False,
     lab: bool = False,
     repeatable: bool = False,
     prefix: str = "",
 ) -> None:
     """Returns on Ctrl-C."""
-    from harness.sessions.answering import open_sessions
+    from harness.sessions.opening import open_sessions
     from webtest.serving import EVERY_INTERFACE, address, listening_socket, network_addresses, run
     from webtest.site import experimenter_path, study_site
 
     listening_socket(host, port).close()  # A busy port should not cost a whole render.
-    sessions = open_sessions(study, database=database, new_version=new_version)
+    sessions = open_sessions(
+        study, database=database, new_version=new_version, amend=amend, tell=print
+    )
     prefix = f"/{prefix.strip('/')}".rstrip("/")
 
     def announce(port: int) -> None:

@@ -11,6 +11,7 @@ COMPUTED = "computed"
 """The source of scores that a formula or a model gave."""
 WITHOUT_PEOPLE = (MACHINE, COMPUTED)
 """The sources in which only the items are sampled."""
+ADAPTIVE = "adaptive"
 UNSTATED = "unstated"
 """The source of a foreign file that names no listener."""
 
@@ -58,6 +59,8 @@ LATER_COLUMNS: dict[str, str] = {
     "option": "An option or a word that could be ticked. It has a row whether or not it was.",
     "reaction_ms": "The time from the start of the sound to the choice, as the page measured it.",
     "snr_db": "The signal-to-noise ratio that a staircase had reached.",
+    "pairing": "`adaptive` where the pair was chosen from the answers so far.",
+    "amends": "If the version is an amendment, the first of the versions that it is pooled with.",
 }
 """Columns that format 1 did not have."""
 
@@ -91,6 +94,17 @@ def ours(name: str, columns: Iterable[str]) -> str:
 
 
 @dataclass(frozen=True)
+class Stopping:
+    """A study's stopping rule, and what came of it."""
+
+    test: str
+    margin: float
+    closed_after: int | None = None
+    """How many listeners had finished when it closed the study."""
+    answered: bool = False
+
+
+@dataclass(frozen=True)
 class StudyFacts:
     """What a report can say of a study beyond its answers. A foreign file gives none of it."""
 
@@ -105,3 +119,4 @@ class StudyFacts:
     """Systems and domains in the order for tables. Any others follow, alphabetically."""
     other_methods: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The same as `methods`, for each other version."""
+    stop: Stopping | None = None

@@ -69,6 +69,8 @@ class Trial:
     autoplay: bool = False
     feedback: bool = False
     """Whether the listener is shown the right answer afterwards."""
+    adaptive: bool = False
+    """Whether its pair is chosen from everyone's answers so far."""
 
     @property
     def question(self) -> Question:

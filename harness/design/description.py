@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from harness.core.prose import listed
+from harness.design.pairing import AT_RANDOM
 from harness.design.schedule import Scheduler
 from harness.study.model import ListeningTest, Study
 from harness.study.schema import Condition
@@ -92,6 +93,12 @@ def _test_sentences(test: ListeningTest, names: Mapping[str, str]) -> str:
     design = "each heard from every system"
     if protocol.design == "rotate" and len(test.treatments) > 1:
         design = "rotated in a Latin square so that each listener was scored once on an item"
+    if test.adapts:
+        design = (
+            "each heard once by a listener. Its pair of systems was chosen from all answers so "
+            f"far, to settle the ranking soonest, or in {AT_RANDOM:.0%} of trials at random. "
+            "The two orders of a pair took turns"
+        )
     plays = f"; a clip could be played {_times(protocol.plays)}" if protocol.plays else ""
     return " ".join([*sentences, f"There were {len(test.items)} items{domains}, {design}{plays}."])
 

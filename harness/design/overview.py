@@ -35,6 +35,9 @@ def overview(scheduler: Scheduler, *, total: int, guessed: int) -> Iterator[str 
     yield f"Per listener: {len(trials)} trials ({scored} scored), {minutes}."
     if scheduler.blocks.count > 1:
         yield f"Balanced after every {scheduler.blocks.count} listeners."
+    for test in study.tests:
+        if test.adapts:
+            yield f"In '{test.id}' the pairs adapt, so its answers per cell are an average."
     yield f"Stimuli: {total}, as {audio_format(scheduler)}."
     if guessed:
         yield f"{guessed} are not made yet: lengths are guessed, and `render` checks their audio."

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import chain
 from random import Random
 
+from harness.core.items import Item
 from harness.core.trial import Answer, Clip, Procedure, Question, Role, Trial
-from harness.design.blocks import Assignment, Blocks
+from harness.design.blocks import Assignment, Blocks, CatchUp
 from harness.design.procedures import FixedOrder, Sitting, Tracks
 from harness.forms.choice import Choice
 from harness.protocols import PROTOCOLS
@@ -25,6 +26,8 @@ _ORDERS_OF_A_PAIR = 4
 _OPENING_S = 30
 _INSTRUCTIONS_S = 10
 _PLAIN_ANSWER_S = 4
+_NO_CHANCE = Random(0)
+"""For a task that draws nothing."""
 
 _Group = list[Trial]
 """Trials on one clip, which stay together."""
@@ -34,10 +37,11 @@ _Group = list[Trial]
 class Scheduler:
     study: Study
     stimuli: Stimuli
+    catch_up: Sequence[CatchUp] = ()
 
     @cached_property
     def blocks(self) -> Blocks:
-        return Blocks(self.study)
+        return Blocks(self.study, self.catch_up)
 
     @cached_property
     def phrases(self) -> dict[str, str]:
@@ -71,6 +75,17 @@ class Scheduler:
                 )
         return [answer.trial for answer in answers]
 
+    def example(self, test: ListeningTest, item: Item) -> Sequence[Trial]:
+        """The trials of an item, under the test's first treatment."""
+        return next(self._drawn(test, [Assignment(item, *test.treatments[0])], "test", Random(0)))
+
+    def with_pair(self, trial: Trial, systems: tuple[str, ...], turn: int) -> Trial:
+        """An adaptive trial with other systems. Which of them is first changes with each turn."""
+        test = self.study.test(trial.test)
+        one = Assignment(test.by_id[trial.item], trial.condition, systems)
+        task = test.protocol.task(Draw(one.item, systems, (), turn, _NO_CHANCE, test.language))
+        return replace(trial, clips=tuple(self._clips(test, one, task)), treatment=systems)
+
     def _full_crossing(self) -> Procedure:
         """Every scored item under every treatment, for a machine, which remembers nothing."""
         parts = []
@@ -99,8 +114,7 @@ class Scheduler:
         ):
             first, *rest = (trial for own in rounds for trial in chain(*_shuffled(own, random)))
             trials += [replace(first, pause=True) if place else first, *rest]
-        text = test.protocol.instructions or test.protocol.words(test.language)[1]
-        return _paced(test, [replace(trials[0], instructions=text), *trials[1:]])
+        return _paced(test, [replace(trials[0], instructions=test.instructions), *trials[1:]])
 
     def _drawn(
         self,
@@ -173,6 +187,7 @@ class Scheduler:
                 treatment=one.systems,
                 autoplay=pacing.autoplay,
                 feedback=pacing.feedback and role == "training" and question.expected is not None,
+                adaptive=test.adapts and role == "test",
             )
             for place, (task, question) in enumerate(asked, 1)
         ]

@@ -15,9 +15,10 @@ from harness.design.schedule import Scheduler
 from harness.protocols import marks
 from harness.sessions.admission import Applicant
 from harness.sessions.answering import Sessions
+from harness.sessions.looks import take_look
 from harness.stimuli.catalogue import estimate_stimuli
 from harness.stimuli.specs import list_specs
-from harness.store.database import Store, new_rehearsal_store
+from harness.store.database import Store, is_closed, new_rehearsal_store
 from harness.store.versions import publish
 from harness.study.model import Study
 from synth.errors import EscuchaError
@@ -84,7 +85,10 @@ def _rehearse(
     seed: int,
     qualities: dict[str, float],
 ) -> None:
-    """One listener of each given manner takes the study, through the sessions that people use."""
+    """One listener of each given manner takes the study, through the sessions that people use.
+
+    A stopping rule may close it sooner.
+    """
     clock, ranges = _Clock(0), dict(_ranges(scheduler.study))
     sessions = Sessions(store, scheduler, publish(store, scheduler), clock)
     for number, manner in enumerate(track(manners, "Rehearsing")):
@@ -102,6 +106,10 @@ def _rehearse(
             response = listener.respond(trial, trial.question)
             further = {one.id: listener.respond(trial, one) for one in trial.questions[1:]}
             sessions.answer(token, progress.done + 1, response, {}, further)
+        if scheduler.study.file.stop:
+            take_look(store, scheduler.study.file, sessions.version)
+            if is_closed(store):
+                return
 
 
 def _ranges(study: Study) -> Iterator[tuple[str, tuple[float, float]]]:

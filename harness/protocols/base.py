@@ -100,7 +100,7 @@ class Protocol(Section):
     per_domain: Annotated[int, Field(ge=1)] | None = None
     systems: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     conditions: tuple[Name, ...] | None = None
-    design: Literal["rotate", "full"] = "rotate"
+    design: Literal["rotate", "full", "adaptive"] = "rotate"
     instructions: Name | None = None
     question: Name | None = None
     plays: Annotated[int, Field(ge=1)] | None = None
@@ -121,6 +121,8 @@ class Protocol(Section):
     """Whether hearing an item gives it away, so that nobody may hear one twice."""
     SWITCHING: ClassVar[bool] = False
     """Whether listeners switch among the systems while they play."""
+    ADAPTS: ClassVar[bool] = False
+    """Whether its pairs can be chosen from the answers so far."""
     QUESTION_IDS: ClassVar[tuple[str, ...]] = ("",)
     """Of the trials that an item has, one after another."""
     ANSWER_S: ClassVar[float] = 2.0
@@ -130,6 +132,12 @@ class Protocol(Section):
     def _items_are_heard_once(self) -> Self:
         if self.INTELLIGIBILITY and self.design == "full":
             raise mistake("in this test nobody may hear an item twice. Remove it.", key="design")
+        return self
+
+    @model_validator(mode="after")
+    def _can_adapt(self) -> Self:
+        if self.design == "adaptive" and not self.ADAPTS:
+            raise mistake("only preference, cmos and xab can be adaptive.", key="design")
         return self
 
     @model_validator(mode="after")

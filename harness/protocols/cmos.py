@@ -21,6 +21,7 @@ class Cmos(Paired):
 
     MEASURE = Measure("comparative score", "rating", (-3, 3), paired=True)
     ANSWER_S = 3.0
+    ADAPTS = True
     TASK = "compared two systems (comparison category rating, ITU-T P.800)"
     QUESTION = {"es": "Comparada con A, la versión B es…", "en": "Compared with A, B is…"}
     INSTRUCTIONS = {

@@ -15,6 +15,7 @@ class Preference(Paired):
     no_preference: bool = False
 
     MEASURE = Measure("percent preferred", "category", (0, 1), unit="%", paired=True)
+    ADAPTS = True
     TASK = "chose the one they preferred of two systems"
     QUESTION = {"es": "¿Cuál prefiere?", "en": "Which do you prefer?"}
     INSTRUCTIONS = {

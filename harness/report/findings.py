@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from harness.analysis.concordance import concordance
 from harness.analysis.inference.differences import Interaction
@@ -13,6 +14,7 @@ from harness.core.tidy import ALL
 from harness.report import phrases
 from harness.report.curves import curve_sentences
 from harness.report.phrases import figure, is_adjusted, p_clause
+from harness.report.stopping import within_margin
 
 _MOST_NAMED = 6
 """The most systems, or pairs of them, that a summary names one by one."""
@@ -35,7 +37,7 @@ def findings(results: Results, section: Section) -> list[Finding]:
     for contrast in (*section.contrasts, *section.type_contrasts):
         if contrast.significant and contrast.domain in domains and section.ranks_systems:
             better, worse = contrast.in_order(section.measure.sign)
-            claim = _claim(results.name(better), results.name(worse), contrast, section.measure)
+            claim = _claim(results.name(better), results.name(worse), contrast, section)
             found.append(Finding(contrast, better, worse, _placed(section, contrast, claim)))
     return found
 
@@ -68,7 +70,8 @@ def summary(results: Results, section: Section) -> list[str]:
     if level:
         last.append(f"The gap is not shown to depend on the {' or the '.join(level)}.")
     standing = _standing(results, section, overall, split=len(found) > len(overall))
-    return [*first, *standing, *last, *_beside_people(results, section)]
+    standing = chain(standing, within_margin(results, section))
+    return [*first, *standing, *last, *_shifts(section), *_beside_people(results, section)]
 
 
 def description(section: Section) -> str:
@@ -93,12 +96,13 @@ def description(section: Section) -> str:
     return " ".join(sentences)
 
 
-def _claim(better: str, worse: str, contrast: Contrast, measure: Measure) -> str:
-    gap = _positive(contrast.difference)
+def _claim(better: str, worse: str, contrast: Contrast, section: Section) -> str:
+    gap, measure = _positive(contrast.difference), section.measure
     if measure.kind == "category" and measure.better == "higher":
         # The difference of two shares that add up to 100, as the winner's share.
         gap = gap.scaled(0.5, origin=-measure.factor)
-        claim = f"{better} was chosen over {worse} in {_amount(gap.value, measure)} of comparisons"
+        chosen = "would be chosen" if section.modelled else "was chosen"
+        claim = f"{better} {chosen} over {worse} in {_amount(gap.value, measure)} of comparisons"
     elif (measure.contrast or measure.kind == "count") and measure.better == "higher":
         claim = f"{better} was {_size(gap, measure)} more intelligible than {worse}"
     else:
@@ -180,6 +184,7 @@ def _standing(
         return shown + adjusted * is_adjusted(score, measure.decimals)
 
     label = capitalised(measure.name) + ", where lower is better" * (measure.better == "lower")
+    label += " against all the others, by the model" * section.modelled
     pairs = [p for p in section.pairs if (p.domain, p.listener_type) == (ALL, section.everyone)]
     if len(pairs) == 1:
         rivals = f"{results.name(pairs[0].system)} against {results.name(pairs[0].other_system)}"
@@ -247,6 +252,19 @@ def _several_pairs(
         yield f"At the top, {listed(groups[0])} cannot be told apart."
     elif groups[0][1:]:
         yield f"{groups[0][0]} and {len(groups[0]) - 1} others cannot be told apart."
+
+
+def _shifts(section: Section) -> Iterator[str]:
+    for version, shift in section.details.shifts.items():
+        if shift.p is not None and shift.p < ALPHA:
+            gap, measure = _positive(shift), section.measure
+            low, high = (figure(end or 0, measure.decimals) for end in (gap.low, gap.high))
+            yield (
+                f"The versions disagree in level: the same systems scored {_size(gap, measure)} "
+                f"{'higher' if shift.value > 0 else 'lower'} in version {version} than in version "
+                f"{section.versions[0]} (95% interval {low} to {high}). Adjusted means and "
+                "differences allow for that."
+            )
 
 
 def _beside_people(results: Results, section: Section) -> Iterator[str]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
 from harness.analysis.results import Results, Section
+from harness.analysis.worths import PRIOR_LOGITS
 from harness.core.prose import listed
 from harness.core.tidy import MACHINE, UNSTATED, WITHOUT_PEOPLE
-from harness.report import objective, phrases
+from harness.report import objective, phrases, stopping
 from harness.report.exclusions import screening_summary
 
 WHY = (
@@ -43,6 +44,7 @@ def paragraph(results: Results) -> str:
             *([f"The grounds were {listed(grounds)}."] if grounds else []),
             *map(_extent, results.sections),
             *_statistics(results.sections, "listener and item" if listened else "item"),
+            *stopping.methods_sentences(results),
             *objective.methods_sentences(results),
             f"The analysis used escucha {version('escucha')} "
             f"(Python {platform.python_version()}, {software}).",
@@ -53,7 +55,10 @@ def paragraph(results: Results) -> str:
 def _design(results: Results, sections: Sequence[Section]) -> Iterator[str]:
     """Each version that is scored, and no other. A later one tells only what is new in it."""
     facts, said = results.facts, set[str]()
-    versions = sorted({section.version for section in sections}, key=lambda name: (len(name), name))
+    versions = sorted(
+        {name for section in sections for name in section.versions},
+        key=lambda name: (len(name), name),
+    )
     for name in versions:
         own = facts.other_methods.get(name, facts.methods)
         new = [sentence for sentence in own if sentence not in said]
@@ -94,11 +99,24 @@ def _statistics(sections: Sequence[Section], sampled: str) -> Iterator[str]:
             f"by {how.replace('moments', 'the method of moments')}, scaled to the residuals of the "
             "two systems compared; Satterthwaite's degrees of freedom)."
         )
+    if any(section.versions[1:] for section in sections):
+        yield (
+            "Answers from before and after an amendment were pooled"
+            + ", and the model has a fixed effect for the version"
+            * any(s.versions[1:] and s.variances is not None for s in sections)
+            + "."
+        )
     scores = ((score, s.measure.decimals) for s in sections if not s.pairs for score in s.scores)
     if any(phrases.is_adjusted(*score) for score in scores):
         yield "Where the data are unbalanced, differences are those of the adjusted means."
-    if any(section.pairs for section in sections):
+    if any(section.pairs and not section.modelled for section in sections):
         yield "Each pair of systems was tested against chance or indifference, clustered likewise."
+    if any(section.modelled for section in sections):
+        yield (
+            "Where pairs were chosen adaptively, all scores and differences come from one scale of "
+            f"the systems: Bradley-Terry's for choices, with a normal prior of {PRIOR_LOGITS} "
+            "logits, and least squares for ratings. Its errors are clustered likewise."
+        )
     if any(section.measure.detection for section in sections):
         yield (
             "d′ is z(hits) less z(false alarms) over all listeners, with half an answer added to "

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from harness.analysis.planning import MOST, Plan
+from harness.core.prose import listed
 from harness.report.records import FORMAT, Record, spread_key
 from harness.report.table import Cell, Table
 from harness.report.terminal import table_text, wrapped
@@ -50,6 +51,11 @@ def _record(plan: Plan, listeners: int | None, items: int | None) -> Record:
         else plan.power(MOST, items),
         "fewest_items": fewest_items,
         "choices": [{"items": n, "listeners": plan.listeners_needed(n)} for n in sorted(usual)],
+        "stopping": [
+            {"gap": gap, "listeners": plan.listeners_with_stopping(items, gap)}
+            for gap in (times * abs(plan.difference) for times in (0, 1, 2))
+            if items
+        ],
     }
 
 
@@ -67,7 +73,18 @@ def _text(plan: Plan, record: Record, origin: str) -> str:
         stubs=0,
     )
     assumed = f"{_DESIGNS[plan.design]} Standard deviations, {origin}: {spreads}."
-    return "\n\n".join([table_text(table), wrapped(_verdict(plan, record)), wrapped(assumed)])
+    paragraphs = filter(None, [_verdict(plan, record), _stopping(plan, record), assumed])
+    return "\n\n".join([table_text(table), *map(wrapped, paragraphs)])
+
+
+def _stopping(plan: Plan, record: Record) -> str:
+    cases = [f"{one['listeners']:.0f} if it is {one['gap']:g}" for one in record["stopping"][::-1]]
+    return (
+        f"With `stop` and a margin of {abs(plan.difference):g}, the listeners that a pair takes "
+        f"depend on its true gap. On average they are {listed(cases)}."
+        if cases
+        else ""
+    )
 
 
 def _count(listeners: int | None) -> str:

@@ -62,6 +62,7 @@ def _record_lists(results: Results) -> dict[str, list[Record]]:
         _confusions,
         _tests,
         _curves,
+        _shifts,
     ):
         lists[records.__name__[1:]] = [_placed(s, r) for s in sections for r in records(s)]
     compared = ((section, concordance(section, sections)) for section in sections)
@@ -214,6 +215,12 @@ def _curves(section: Section) -> Iterator[Record]:
             "slope_ci_high": slope and slope.high,
             "constant_listeners": "; ".join(curve.constant),
         }
+
+
+def _shifts(section: Section) -> Iterator[Record]:
+    for version, shift in section.details.shifts.items():
+        between = {"from_version": section.versions[0], "to_version": version}
+        yield {**between, "shift": shift.value, "p": shift.p, **_interval(shift)}
 
 
 def _shares(replies: Replies) -> Iterator[Record]:

@@ -97,6 +97,10 @@ class Tables:
         if worths:
             columns["worth [95%]"] = lambda score: estimate(worths[score.system], 2)
             notes.append("Worths are Bradley-Terry's, and add up to 1.")
+        if self.section.modelled:
+            notes.append(
+                "Pairs were chosen adaptively: a mean is the model's score against all the others."
+            )
         ties = self._ties()
         if ties:
             heading, cells, note = ties
@@ -175,6 +179,8 @@ class Tables:
         notes = reasons(c.difference for c in shown)
         if self.section.measure.tells_apart:
             notes.append("The difference is the percentage told apart, less the 50 of chance.")
+        elif self.section.modelled:
+            notes.append("The difference is the model's, for a against b.")
         elif self.section.measure.kind == "category" and self.section.pairs:
             notes.append("The difference is a's percentage less b's, where they met.")
         if "corrected p" in columns and not brief:

@@ -14,7 +14,9 @@ from harness.core.trial import Procedure
 from harness.design.schedule import NO_BLOCK, Scheduler
 from harness.forms.text import is_storable_text
 from harness.store import tables
+from harness.store.database import StoreError
 from harness.store.trials import add_trials
+from harness.store.versions import first_versions
 from harness.study.schema import Recruitment, StudyFile
 from synth.errors import EscuchaError, suggest
 
@@ -91,6 +93,9 @@ def admit(
         return earlier[0].token, False
     if study.closed:
         raise RefusedError("closed")
+    if (firsts := first_versions(connection)).get(version + 1) == firsts[version]:
+        # The amendment checked only the trials that had been given out by then.
+        raise StoreError("The study has been amended. Restart this server to take new listeners.")
     number, file = study.last_listener + 1, scheduler.study.file
     if not all(one.admits(applicant.questionnaire.get(one.id)) for one in file.questions):
         require_room(connection, file, version, now)
@@ -201,7 +206,9 @@ def _give_block(connection: sa.Connection, scheduler: Scheduler, version: int, n
         heard = counted.get(block, 0)
         return heard + busy.get(block, 0), heard, given.get(block, 0)
 
-    block = min(range(scheduler.blocks.count), key=load)
+    square = range(scheduler.blocks.count)
+    catching_up = range(len(square), len(square) + len(scheduler.catch_up))
+    block = next((b for b in catching_up if not load(b)[0]), None) or min(square, key=load)
     key = {"version": version, "block": block}
     if block in given:
         connection.execute(blocks.update().filter_by(**key).values(given=blocks.c.given + 1))

@@ -1,10 +1,8 @@
 """A listener's way through their trials. All state is in the store, so any server can go on."""
 
-import logging
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sa
@@ -15,16 +13,12 @@ from harness.core.trial import Answer, Trial
 from harness.design.schedule import Scheduler
 from harness.forms.text import is_storable_text
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
+from harness.sessions.adapting import Pairing
 from harness.sessions.admission import Applicant, RefusedError, admit, require_room, sessions_of
 from harness.sessions.export import ANSWERED_TRIALS, answer_table
-from harness.sessions.keeping_out import kept_out
-from harness.stimuli.rendering import render
 from harness.store import tables
-from harness.store.database import Store, open_store
-from harness.store.studies import open_study
-from harness.store.trials import add_trials, read_trial
-from harness.store.versions import publish
-from harness.study.model import Study
+from harness.store.database import Store
+from harness.store.trials import add_trials, read_trial, replace_trial
 from synth.errors import EscuchaError
 
 _listeners, _trials = tables.listeners.c, tables.trials.c
@@ -46,8 +40,8 @@ _COMING = _with_trials(_trials.position.between(_listeners.done + 1, _listeners.
 _UNANSWERED = _with_trials(_trials.position > _listeners.done)
 _POSITION = sa.bindparam("position", type_=sa.Integer)
 _ONE = _with_trials(_trials.position == _POSITION)
-_ONE_AND_NEXT = _with_trials(_trials.position.between(_POSITION, _POSITION + 1))
-_LOCKED = _ONE_AND_NEXT.with_for_update(of=tables.listeners)
+_ONE_AND_TWO_MORE = _with_trials(_trials.position.between(_POSITION, _POSITION + 2))
+_LOCKED = _ONE_AND_TWO_MORE.with_for_update(of=tables.listeners)
 _ADVANCE = tables.listeners.update().filter_by(number=sa.bindparam("listener"))
 _ANSWER = tables.answers.insert()
 
@@ -88,6 +82,9 @@ class Sessions:
     version: int
     clock: Callable[[], float] = time.time
     kept_out: frozenset[str] = frozenset()
+    pairing: Pairing = field(default_factory=Pairing)
+    on_finish: Callable[[], object] = lambda: None
+    """Called once a listener's last answer is on disk."""
 
     def start(self, applicant: Applicant) -> tuple[str, bool]:
         with self.store.writing() as connection:
@@ -152,16 +149,29 @@ class Sessions:
             now = self.clock()
             times = {"offered_at": listener.last_seen_at, "answered_at": now}
             connection.execute(_ANSWER, {**key, "response": accepted, "client": client, **times})
-            state = self._state_after(connection, listener, position, *found)
+            if listener.version == self.version and any(trial.adaptive for trial in found):
+                self._adapt(connection, listener, Answer.of(found[0], accepted), found[2:])
+            state = self._state_after(connection, listener, position, *found[:2])
             advanced = {"done": position, "last_seen_at": now, "state": state}
             connection.execute(_ADVANCE, {"listener": listener.number, **advanced})
             if state == "finished":
                 _set_counted(connection, listener, True)
         if state == "finished":
             self._free_block_if_excluded(token, listener.number)
+            self.on_finish()
 
     def withdraw(self, token: str) -> None:
         _withdraw(self.store, token)
+
+    def _adapt(
+        self, connection: sa.Connection, listener: sa.Row[Any], answer: Answer, unseen: list[Trial]
+    ) -> None:
+        """The page has loaded the next trial already, so it is the one after that may change."""
+        position, coming = listener.done + 3, next(iter(unseen), None)
+        seed = f"{self.scheduler.study.file.seed}:{listener.number}:{position}"
+        final = self.pairing.advance(connection, self.scheduler, self.version, answer, coming, seed)
+        if final:
+            replace_trial(connection, listener.number, position, final)
 
     def _state_after(
         self,
@@ -246,23 +256,3 @@ def _set_counted(connection: sa.Connection, listener: sa.Row[Any], counted: bool
         block = tables.blocks.update().filter_by(version=listener.version, block=listener.block)
         connection.execute(block.values(counted=tables.blocks.c.counted + (1 if counted else -1)))
         connection.execute(_ADVANCE, {"listener": listener.number, "counted": counted})
-
-
-def rendered_schedule(study: Study) -> Scheduler:
-    scheduler = Scheduler(study, render(study).stimuli)
-    for warning in scheduler.stimuli.warnings:
-        logging.getLogger(__name__).warning(warning)
-    return scheduler
-
-
-def open_sessions(path: Path, *, database: str | None, new_version: bool = False) -> Sessions:
-    """Render what is missing, open the store, and check that the design is the one it holds."""
-    study = open_study(path, database)
-    earlier, scheduler = kept_out(study), rendered_schedule(study)
-    store = open_store(study.path, database, create=True)
-    try:
-        version = publish(store, scheduler, new_version=new_version)
-        return Sessions(store, scheduler, version, kept_out=earlier)
-    except BaseException:
-        store.close()
-        raise

@@ -10,6 +10,7 @@ from harness.stimuli.cache import StimulusFolder
 from harness.store import tables
 from harness.store.database import Store
 from harness.store.trials import read_trial
+from harness.store.versions import first_versions
 
 
 def stored_clips(store: Store, study_folder: Path) -> Clips:
@@ -20,14 +21,15 @@ def stored_clips(store: Store, study_folder: Path) -> Clips:
     trials = sa.select(tables.listeners.c.version, tables.trials.c.trial).join_from(
         tables.trials, tables.listeners
     )
-    clips = {}
+    clips: dict[tuple[str, str, str, str, str], Path] = {}
     with store.reading() as connection:
+        firsts = first_versions(connection)
         for version, text in connection.execute(trials.distinct()):
             trial = read_trial(text)
             for clip in trial.clips:
                 slot = trial.test, trial.condition, clip.system, trial.item
-                if clip.digest:
-                    clips[str(version), *slot] = folder.path(clip.digest)
-                elif slot in rendered:
-                    clips[str(version), *slot] = folder.root / rendered[slot]
+                if clip.digest or slot in rendered:
+                    path = folder.path(clip.digest) if clip.digest else folder.root / rendered[slot]
+                    pooled = (n for n, first in firsts.items() if first == firsts[version])
+                    clips |= {(str(number), *slot): path for number in pooled}
     return clips

@@ -14,7 +14,16 @@ import sqlalchemy as sa
 from harness.analysis.answers import GUESSED, Answers, Clips, measure_column
 from harness.analysis.readers.measures import with_measure_columns
 from harness.analysis.readers.source import FILE, INGREDIENTS
-from harness.core.tidy import COLUMNS, LATER_COLUMNS, MEASURE, MEASURE_COLUMNS, StudyFacts, own_name
+from harness.core.tidy import (
+    ADAPTIVE,
+    COLUMNS,
+    LATER_COLUMNS,
+    MEASURE,
+    MEASURE_COLUMNS,
+    Stopping,
+    StudyFacts,
+    own_name,
+)
 from harness.core.trial import Answer, Trial
 from harness.protocols import all_marks
 from harness.sessions.clips import stored_clips
@@ -23,6 +32,7 @@ from harness.sheets.items import read_items
 from harness.store import tables
 from harness.store.database import NoAnswersError, Store, open_store
 from harness.store.trials import read_trial
+from harness.store.versions import Look, first_versions
 from harness.study.loading import read_study_file
 from harness.study.schema import StudyFile
 from harness.study.systems import display_names
@@ -73,7 +83,19 @@ def study_facts(store: Store, file: StudyFile, version: int) -> StudyFacts:
         abouts = {row.number: row.about for row in connection.execute(sa.select(tables.versions))}
     methods = {str(number): tuple(about["methods"]) for number, about in abouts.items()}
     latest, order = methods.pop(str(version)), tuple(abouts[version]["order"])
-    return StudyFacts(file.title, display_names(file), latest, file.notes, order, methods)
+    stop = _stopping(file, abouts[version].get("looks", []))
+    return StudyFacts(file.title, display_names(file), latest, file.notes, order, methods, stop)
+
+
+def _stopping(file: StudyFile, looks: list[Look]) -> Stopping | None:
+    """Looks that were taken must be allowed for, even if the rule has left the study file."""
+    rule = Stopping(file.stop.test, file.stop.margin) if file.stop else None
+    if looks and ((last := looks[-1])["closed"] or not rule):
+        taken = Stopping(last["test"], last["margin"])
+        if rule in (None, taken):
+            closed_after = last["listeners"] if last["closed"] else None
+            return replace(taken, closed_after=closed_after, answered=last["answered"])
+    return rule
 
 
 def table_csv(table: pd.DataFrame) -> str:
@@ -107,7 +129,8 @@ def answer_table(
     parts, of_items = [], []
     with store.snapshot() as connection:
         listeners = {row.number: _about(row) for row in connection.execute(known)}
-        rows = _records(connection.execute(given), listeners, factors)
+        amends = {n: str(first) for n, first in first_versions(connection).items() if first != n}
+        rows = _records(connection.execute(given), listeners, factors, amends)
         # Rows take far more memory as dictionaries than in a table.
         while batch := list(islice(rows, _ROWS_AT_ONCE)):
             parts.append(pd.DataFrame([record for record, _ in batch], dtype=object))
@@ -131,7 +154,10 @@ def answer_table(
 
 
 def _records(
-    answers: Iterable[sa.Row[Any]], listeners: Mapping[int, dict[str, Any]], factors: Factors | None
+    answers: Iterable[sa.Row[Any]],
+    listeners: Mapping[int, dict[str, Any]],
+    factors: Factors | None,
+    amends: Mapping[int, str],
 ) -> Iterator[tuple[dict[str, Any], Mapping[str, str]]]:
     """Each row with its item's columns. Answers to closing questions are added to `listeners`."""
     latest = max((about["version"] for about in listeners.values()), default=0)
@@ -140,9 +166,9 @@ def _records(
         about |= {trial.item: one.response for one, trial in stored if trial.role == "question"}
         for answer, trial in stored:
             own = trial.factors
-            if factors and about["version"] == latest:
+            if factors and about["version"] >= int(amends.get(latest, latest)):
                 own = {**factors.get((trial.test, trial.item), {}), **own}
-            for row in _rows(answer, trial):
+            for row in _rows(answer, trial, amends.get(about["version"], "")):
                 yield about | row, own
 
 
@@ -185,7 +211,7 @@ def _about(listener: sa.Row[Any]) -> dict[str, Any]:
     }
 
 
-def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
+def _rows(answer: sa.Row[Any], trial: Trial, amends: str) -> Iterator[dict[str, Any]]:
     given = Answer.of(trial, answer.response)
     forms = {
         one.id: (one.form, given.further.get(one.id, given.response)) for one in trial.questions
@@ -216,6 +242,7 @@ def _rows(answer: sa.Row[Any], trial: Trial) -> Iterator[dict[str, Any]]:
         row["choice"], row["options"] = form.place(response)
         own = mark.question == trial.question.id
         row["reaction_ms"] = answer.client.get("reaction_ms") if own else None
+        row["pairing"], row["amends"] = ADAPTIVE * trial.adaptive, amends
         row[MEASURE] = row.pop("measure")
         for name in LATER_COLUMNS:
             row[f"_{name}"] = row.pop(name)

@@ -49,6 +49,17 @@ blocks = Table(
     Column("counted", Integer, nullable=False),
 )
 
+pairs = Table(
+    "pairs",
+    metadata,
+    # Running counts for the tests that choose their pairs from the answers so far.
+    Column("version", ForeignKey("versions.number"), primary_key=True),
+    *(Column(name, Text, primary_key=True) for name in ("test", "condition", "first", "second")),
+    Column("given", Integer, nullable=False),
+    Column("answers", Integer, nullable=False),
+    Column("wins", Double, nullable=False),
+)
+
 listeners = Table(
     "listeners",
     metadata,

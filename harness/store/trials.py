@@ -17,6 +17,9 @@ from harness.store import tables
 
 _FORM: TypeAdapter[Form] = TypeAdapter(AnyForm)
 _MEASURE = TypeAdapter(Measure)
+_REPLACE = tables.trials.update().filter_by(
+    listener=sa.bindparam("who"), position=sa.bindparam("at")
+)
 
 
 def add_trials(
@@ -28,6 +31,12 @@ def add_trials(
         for position, trial in enumerate(trials, first)
     ]
     connection.execute(tables.trials.insert(), rows)
+
+
+def replace_trial(connection: sa.Connection, listener: int, position: int, trial: Trial) -> None:
+    connection.execute(
+        _REPLACE, {"who": listener, "at": position, "trial": to_json(trial).decode()}
+    )
 
 
 # Listeners share most of their trials, and each is read several times as it is served.

@@ -2,54 +2,143 @@
 
 import time
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias, TypedDict
 
 import sqlalchemy as sa
 
 from harness.core.digests import digest
+from harness.design.blocks import CatchUp
 from harness.design.description import methods_sentences
 from harness.design.schedule import Scheduler
 from harness.store import tables
 from harness.store.database import Store
 from harness.store.ownership import traits_of
-from harness.study.model import ListeningTest
+from harness.study.model import ListeningTest, Study
 from synth.errors import EscuchaError
 
 _DESIGN_KEYS = ("language", "seed", "questions", "closing_questions", "trials_per_listener")
 _FILLED_IN = "the columns in the question"
+_number, _about = tables.versions.c.number, tables.versions.c.about
+_FIRSTS = sa.select(_number, _about["amends"].as_integer()).order_by(_number)
+
+Offered: TypeAlias = Mapping[str, Mapping[str, Sequence[str]]]
+"""By test, the names of each `system`, `item` and `condition`."""
+
+
+class Look(TypedDict):
+    """One look of a stopping rule."""
+
+    test: str
+    margin: float
+    listeners: int
+    answered: bool
+    closed: bool
 
 
 def publish(store: Store, scheduler: Scheduler, *, new_version: bool = False) -> int:
     """The number under which answers to this design are stored, recording it if it is new."""
-    current = fingerprint(scheduler)
     with store.writing() as connection:
         connection.execute(sa.select(tables.study.c.id).with_for_update())
-        newest = sa.select(tables.versions).order_by(tables.versions.c.number.desc()).limit(1)
-        latest = connection.execute(newest).first()
-        if latest and not _changes(latest.fingerprint, current):
+        last = latest(connection)
+        changed = changes(last.fingerprint, scheduler) if last else []
+        if last and not changed:
             # The study may have been moved or retitled.
-            about = {**latest.about, "study": traits_of(scheduler.study).model_dump()}
-            if about != latest.about:
-                same = tables.versions.update().filter_by(number=latest.number)
-                connection.execute(same.values(about=about))
-            return int(latest.number)
-        number = latest.number if latest else 0
-        progress = sa.select(sa.func.max(tables.listeners.c.done)).filter_by(version=number)
-        if latest and not new_version and connection.scalar(progress.where(tables.NOT_MACHINE)):
-            raise _refusal(_changes(latest.fingerprint, current))
+            traits = traits_of(scheduler.study).model_dump()
+            if traits != last.about.get("study"):
+                _note(connection, last.number, study=traits)
+            return int(last.number)
+        if last and not new_version and is_answered(connection, pooled_with_latest(connection)):
+            raise _refusal(changed)
         # Even a version with no listener keeps its number: a server may still be offering it.
-        row = {"fingerprint": current, "about": _about(scheduler), "created_at": time.time()}
-        connection.execute(tables.versions.insert(), {"number": number + 1, **row})
-        return int(number + 1)
+        add(connection, scheduler, number := int(last.number if last else 0) + 1)
+        return number
 
 
-def _about(scheduler: Scheduler) -> dict[str, object]:
-    """What a report will say of this version, whatever the study file says by then."""
-    domains = [domain for test in scheduler.study.tests for domain in test.domains]
-    return {
-        "methods": methods_sentences(scheduler),
-        "order": [*scheduler.study.systems, *domains],
-        "study": traits_of(scheduler.study).model_dump(),
+def add(
+    connection: sa.Connection,
+    scheduler: Scheduler,
+    number: int,
+    amendment: Mapping[str, object] | None = None,
+    story: Sequence[str] = (),
+) -> None:
+    """Record a version, with what a report will say of it whatever the study file says by then."""
+    study = scheduler.study
+    about = {
+        "methods": [*story, *methods_sentences(scheduler)],
+        "order": [*study.systems, *(domain for test in study.tests for domain in test.domains)],
+        "study": traits_of(study).model_dump(),
+        "offered": offered(study),
+        **(amendment or {}),
     }
+    row = {"fingerprint": fingerprint(scheduler), "about": about, "created_at": time.time()}
+    connection.execute(tables.versions.insert(), {"number": number, **row})
+    _start_tally(connection, study, number, carried_on=bool(amendment))
+
+
+def _start_tally(connection: sa.Connection, study: Study, number: int, *, carried_on: bool) -> None:
+    earlier = sa.select(tables.pairs).filter_by(version=number - 1)
+    known = {row[1:5]: row[5:] for row in connection.execute(earlier)} if carried_on else {}
+    keys = [(t.id, c, *pair) for t in study.tests if t.adapts for c, pair in t.treatments]
+    rows = ((number, *key, *known.get(key, (0, 0, 0))) for key in keys)
+    if keys:
+        names = tables.pairs.columns.keys()
+        connection.execute(tables.pairs.insert(), [dict(zip(names, r, strict=True)) for r in rows])
+
+
+def offered(study: Study) -> Offered:
+    def systems(test: ListeningTest) -> list[str]:
+        return sorted({*test.systems, *(name for _, own in test.treatments for name in own)})
+
+    return {
+        test.id: {"system": systems(test), "item": [*test.by_id], "condition": test.conditions}
+        for test in study.tests
+    }
+
+
+def latest(connection: sa.Connection) -> sa.Row[Any] | None:
+    return connection.execute(
+        sa.select(tables.versions).order_by(sa.desc("number")).limit(1)
+    ).first()
+
+
+def first_versions(connection: sa.Connection) -> dict[int, int]:
+    """For each version, the first of those that it is pooled with, which may be itself."""
+    return {number: first or number for number, first in connection.execute(_FIRSTS)}
+
+
+def pooled_with_latest(connection: sa.Connection) -> list[int]:
+    firsts = first_versions(connection)
+    return [number for number, first in firsts.items() if first == firsts[max(firsts)]]
+
+
+def is_answered(connection: sa.Connection, numbers: Sequence[int]) -> bool:
+    """Whether a person has answered in any of these versions."""
+    known = tables.listeners.c
+    progress = sa.select(sa.func.max(known.done)).where(known.version.in_(numbers))
+    return bool(connection.scalar(progress.where(tables.NOT_MACHINE)))
+
+
+def catching_up(connection: sa.Connection, number: int) -> list[CatchUp]:
+    return list(_noted(connection, number, "catch_up"))
+
+
+def looks(connection: sa.Connection, number: int) -> list[Look]:
+    return list(_noted(connection, number, "looks"))
+
+
+def add_look(connection: sa.Connection, number: int, look: Look) -> None:
+    _note(connection, number, looks=[*looks(connection, number), look])
+
+
+def _noted(connection: sa.Connection, number: int, key: str) -> Any:
+    return connection.scalar(sa.select(_about[key]).where(_number == number)) or ()
+
+
+def _note(connection: sa.Connection, number: int, **keys: object) -> None:
+    """The caller holds the lock on the study."""
+    about = connection.execute(sa.select(_about).where(_number == number)).scalar_one()
+    connection.execute(tables.versions.update().where(_number == number).values(about=about | keys))
 
 
 def fingerprint(scheduler: Scheduler) -> dict[str, str]:
@@ -79,15 +168,17 @@ def _design(test: ListeningTest) -> object:
     return [keys, test.treatments, items]
 
 
-def _changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
+def changes(before: dict[str, str], scheduler: Scheduler) -> list[str]:
     """Format 1 did not record the filled-in questions, so their absence is no change."""
+    now = fingerprint(scheduler)
     names = [name for name in before | now if name in before or not name.startswith(_FILLED_IN)]
     return [name for name in names if before.get(name) != now.get(name)]
 
 
-def _refusal(changes: list[str]) -> EscuchaError:
+def _refusal(changed: list[str]) -> EscuchaError:
     return EscuchaError(
-        f"Listeners have answered, and since then this has changed: {'; '.join(changes)}. "
+        f"Listeners have answered, and since then this has changed: {'; '.join(changed)}. "
         "Undo the change, or go on with --new-version: earlier answers are then kept, and told "
-        "apart by the column `version`."
+        "apart by the column `version`. If you only added or dropped systems, items or tests, "
+        "`serve --amend` pools them with the new ones."
     )

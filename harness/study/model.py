@@ -42,9 +42,21 @@ class ListeningTest:
         return [(condition, systems) for condition in self.conditions for systems in kinds]
 
     @property
+    def adapts(self) -> bool:
+        return self.protocol.design == "adaptive"
+
+    @cached_property
+    def by_id(self) -> dict[str, Item]:
+        return {item.id: item for item in self.items}
+
+    @property
     def question(self) -> str:
         """Its `{column}`s are still to be filled in."""
         return self.protocol.question or self.protocol.words(self.language)[0]
+
+    @property
+    def instructions(self) -> str:
+        return self.protocol.instructions or self.protocol.words(self.language)[1]
 
     def examples(self, half: int = 0) -> Sequence[Task]:
         """The tasks of its first item."""
@@ -83,6 +95,9 @@ class Study:
     systems: Mapping[str, System]
     tests: tuple[ListeningTest, ...]
     warnings: tuple[str, ...]
+
+    def test(self, name: str) -> ListeningTest:
+        return next(test for test in self.tests if test.id == name)
 
     @property
     def folder(self) -> Path:

@@ -125,7 +125,13 @@ def test_no_write_begins_between_anothers_commit_and_the_end_of_its_checkpoint(a
 
 
 def test_closing_the_terminal_leaves_every_answer_in_the_one_file(a):
-    with serving("serve", a) as server, closing(sqlite3.connect(a / "answers.sqlite")) as idle:
+    def as_in_a_terminal():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may be running under `nohup`.
+
+    with (
+        serving("serve", a, preexec_fn=as_in_a_terminal) as server,
+        closing(sqlite3.connect(a / "answers.sqlite")) as idle,
+    ):
         idle.execute("SELECT * FROM study").fetchall()
         server.listener().take()
         server.stop(signal.SIGHUP)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Self
 
 import pandas as pd
 import sqlalchemy as sa
@@ -13,6 +14,7 @@ from pandas.api.types import is_numeric_dtype
 
 from harness.analysis.answers import Answers, NothingToScoreError, completed
 from harness.analysis.screening import Verdict, screen
+from harness.sessions.answering import Sessions
 from harness.sessions.archive import write_archive
 from harness.sessions.export import (
     answer_table,
@@ -22,9 +24,11 @@ from harness.sessions.export import (
     study_facts,
     table_csv,
 )
+from harness.sessions.looks import finished, take_look
 from harness.sessions.roster import roster
 from harness.store import tables
 from harness.store.database import NoAnswersError, Store
+from harness.store.versions import first_versions
 from harness.study.schema import StudyFile
 from webtest.experimenter.plots import Plot, plots
 
@@ -43,6 +47,8 @@ class Estimates:
     plots: tuple[Plot, ...] = ()
     coverage: Mapping[Cell, int] = field(default_factory=dict)
     verdicts: tuple[Verdict, ...] = ()
+    progress: str = ""
+    """How near the stopping rule is to being met."""
 
 
 @dataclass
@@ -57,25 +63,42 @@ class Analyst:
     _read: dict[int, tuple[str, int]] = field(default_factory=dict)
     """Each listener's state and number of answers, as the table has them."""
 
+    @classmethod
+    def of(cls, sessions: Sessions) -> Self:
+        study = sessions.scheduler.study
+        return cls(sessions.store.location, study.file, study.folder, sessions.version)
+
+    def look(self) -> None:
+        with Store(self.location) as store:
+            take_look(store, self.file, self.version)
+
     def estimates(self) -> Estimates:
         read_at = time.time()
         with Store(self.location) as store:
             self._catch_up(store)
             facts = study_facts(store, self.file, self.version)
+            with store.reading() as connection:
+                firsts, counted = first_versions(connection), finished(connection, self.version)
         answers = sum(done for _, done in self._read.values())
         if (table := self._table) is None:
             return Estimates(read_at, answers)
-        current = (table["role"] == "test") & (table["version"] == self.version)
+        current = (table["role"] == "test") & table["version"].between(
+            firsts[self.version], self.version
+        )
         if current.any():
             # Imported late, since the server itself never needs the statistics.
             from harness.analysis.scoring import score_answers
+            from harness.analysis.stopping import standing
+            from harness.report.stopping import progress
 
             with suppress(NothingToScoreError):
                 results = score_answers(Answers(table, facts, self.file.screening))
                 verdicts = results.screening or ()
                 kept = current & ~table["listener"].isin(v.listener for v in verdicts if v.excluded)
                 drawn, scored = tuple(plots(results)), int(current.sum())
-                return Estimates(read_at, answers, scored, drawn, _coverage(table, kept), verdicts)
+                near = progress(standing(results.sections), counted) if self.file.stop else ""
+                cells = _coverage(table, kept)
+                return Estimates(read_at, answers, scored, drawn, cells, verdicts, near)
         return Estimates(
             read_at, answers, verdicts=tuple(screen(completed(table), self.file.screening))
         )

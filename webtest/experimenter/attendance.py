@@ -13,6 +13,7 @@ from harness.sessions.answering import Sessions
 from harness.sessions.export import listener_id
 from harness.store import tables
 from harness.store.trials import read_trial
+from harness.store.versions import Look, looks
 
 _NEWEST_LISTENERS = 100
 _MOST_BARS = 8
@@ -45,6 +46,7 @@ class Attendance:
     left_in: dict[str, int]
     left_at: dict[str, int]
     newest: list[Visit]
+    looks: list[Look]
 
 
 def attendance(sessions: Sessions) -> Attendance:
@@ -62,7 +64,7 @@ def attendance(sessions: Sessions) -> Attendance:
     leavers = sa.select(tables.trials.c.position, _known.total, tables.trials.c.trial)
     leavers = leavers.join(tables.listeners, unanswered).where(_known.state == "active", quiet)
     with sessions.store.snapshot() as connection:
-        state = _state(connection, sessions)
+        state, taken_looks = _state(connection, sessions), looks(connection, sessions.version)
         groups = connection.execute(tally.group_by(everyone.status)).all()
         taken = connection.scalars(sa.select(everyone.minutes).filter_by(status="finished")).all()
         left = connection.execute(leavers.where(tables.NOT_MACHINE).order_by("position")).all()
@@ -77,6 +79,7 @@ def attendance(sessions: Sessions) -> Attendance:
         dict(Counter(_part(row.trial) for row in left)),
         _by_position([row.position for row in left], max((row.total for row in left), default=0)),
         visits,
+        taken_looks,
     )
 
 

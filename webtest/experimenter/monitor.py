@@ -50,8 +50,7 @@ class Monitor:
             return worker.run(partial(Analyst.download, name=name), long=answers > _FEW_ANSWERS)
 
     def _worker(self) -> Worker:
-        store, study = self._sessions.store, self._sessions.scheduler.study
-        return Worker(Analyst(store.location, study.file, study.folder, self._sessions.version))
+        return Worker(Analyst.of(self._sessions))
 
     def _work(self) -> None:
         with closing(self._worker()) as worker:

@@ -109,6 +109,21 @@ def interaction_with(sample: Sample, group: Indices, *, gaps: bool = False) -> I
     return Interaction(reason=_NO_VARIATION) if fit is None else _f_test(fit, contrasts)
 
 
+def shifts_from_first(sample: Sample, version: Indices) -> dict[int, Mean]:
+    """Each later version's scores less the first's, over the systems that both have."""
+    cell = levels(sample.system, version)
+    if not (fit := fit_model(sample, cell)):
+        return {}
+    example = np.unique(cell, return_index=True)[1]
+    system, own, found = sample.system[example], version[example], {}
+    for later in range(1, count(version)):
+        shared = np.isin(system, np.intersect1d(system[own == 0], system[own == later]))
+        signs = shared * ((own == later) - (own == 0).astype(float))
+        if shared.any() and not any(sample[version == v].shortage() for v in (0, later)):
+            [found[later]] = _t_tests(fit, 2 * signs[None] / np.abs(signs).sum(), cell)
+    return found
+
+
 def _t_tests(fit: Fit, contrasts: Floats, system: Indices) -> list[Mean]:
     parts = fit.parts(contrasts)
     scatter = _relative_scatter(fit, contrasts, system)
@@ -116,9 +131,11 @@ def _t_tests(fit: Fit, contrasts: Floats, system: Indices) -> list[Mean]:
         parts[row] *= 1 if name in BY_SYSTEM else scatter
     values, own_df = contrasts @ fit.means, fit.df(parts)
     df = np.maximum(own_df, 1)
-    se = np.sqrt(np.array(list(fit.variances.values.values())) @ parts)
+    added = np.array(list(fit.variances.values.values()))[:, None] * parts
+    se = np.sqrt(added.sum(axis=0))
+    of_items = added[[name.startswith("item") for name in fit.variances.values]].sum(axis=0) / se**2
     margin, p = se * stdtrit(df, 1 - ALPHA / 2), 2 * stdtr(df, -np.abs(values) / se)
-    rows = np.column_stack([values, values - margin, values + margin, se, p]).tolist()
+    rows = np.column_stack([values, values - margin, values + margin, se, p, df, of_items]).tolist()
     return [
         Mean(*row) if enough else Mean(row[0], reason=_TOO_FEW)
         for row, enough in zip(rows, own_df >= _LEAST_DF, strict=True)

@@ -33,6 +33,9 @@ class Mean:
     se: float | None = None
     p: float | None = None
     """Against the neutral value, which for a proportion is one half."""
+    df: float = np.inf
+    of_items: float = 0
+    """The share of its variance that would be left however many listened."""
     reason: str = ""
     """Why there is no interval."""
 
@@ -58,7 +61,7 @@ class Mean:
         if self.low is None or self.high is None or self.se is None:
             return replace(self, value=value)
         low, high = sorted([(self.low - origin) * factor, (self.high - origin) * factor])
-        return Mean(value, low, high, self.se * abs(factor), self.p)
+        return replace(self, value=value, low=low, high=high, se=self.se * abs(factor))
 
 
 class Spread(NamedTuple):
@@ -66,6 +69,8 @@ class Spread(NamedTuple):
     """Never less than listeners alone or items alone account for."""
     unbiased: float
     df: float
+    of_items: float = 0
+    """What the items alone add to the variance."""
 
 
 def mean_rating(sample: Sample, *, neutral: float = 0) -> Mean:
@@ -73,11 +78,14 @@ def mean_rating(sample: Sample, *, neutral: float = 0) -> Mean:
     value = float(sample.score.mean())
     if reason := sample.shortage() or ("" if np.ptp(sample.score) else "all answers are equal"):
         return Mean(value, reason=reason)
-    variance, _, df = two_way_variance(sample, (sample.score - value) / len(sample))
-    se = float(np.sqrt(variance))
+    return t_mean(value, two_way_variance(sample, (sample.score - value) / len(sample)), neutral)
+
+
+def t_mean(value: float, spread: Spread, neutral: float = 0) -> Mean:
+    se, df = float(np.sqrt(spread.variance)), spread.df
     margin = se * float(stdtrit(df, 1 - ALPHA / 2))
     p = 2 * float(stdtr(df, -abs(value - neutral) / se))
-    return Mean(value, value - margin, value + margin, se, p)
+    return Mean(value, value - margin, value + margin, se, p, df, spread.of_items / se**2)
 
 
 def mean_share(sample: Sample) -> Mean:
@@ -85,11 +93,13 @@ def mean_share(sample: Sample) -> Mean:
     value = float(sample.score.sum() / sample.out_of.sum())
     if reason := sample.shortage():
         return Mean(value, reason=reason)
-    size = _effective_size(sample, value)
+    deviations = (sample.score - value * sample.out_of) / sample.out_of.sum()
+    size = _effective_size(sample, value, spread := two_way_variance(sample, deviations))
     low, high = proportion_confint(value * size, size, ALPHA, method="wilson")
     p = 2 * float(ndtr(-abs(value - 0.5) / np.sqrt(0.25 / size)))
     low, high = max(0.0, min(float(low), value)), min(1.0, max(float(high), value))
-    return Mean(value, low, high, (high - low) / 2 / float(ndtri(1 - ALPHA / 2)), p)
+    se = (high - low) / 2 / float(ndtri(1 - ALPHA / 2))
+    return Mean(value, low, high, se, p, of_items=spread.of_items / (spread.variance or 1))
 
 
 def error_rate(sample: Sample) -> Mean:
@@ -128,14 +138,14 @@ def two_way_variance(sample: Sample, deviations: Floats) -> Spread:
     satterthwaite = variance**2 / float((one_way**2 / df).sum())
     # A few items that happen to agree must not earn the degrees of freedom of many listeners.
     most_df = min(3 * least_df, len(sample) - 1)
-    return Spread(variance, unbiased, min(max(satterthwaite, least_df), most_df))
+    of_items = max(float((squares[1] - squares[2]) / (1 - overlap[1])), 0)
+    return Spread(variance, unbiased, min(max(satterthwaite, least_df), most_df), of_items)
 
 
-def _effective_size(sample: Sample, share: float) -> float:
+def _effective_size(sample: Sample, share: float, spread: Spread) -> float:
     """How many independent answers would tell as much as these do."""
     total = size = float(sample.out_of.sum())
     ways = levels(sample.listener), levels(sample.item)
-    spread = two_way_variance(sample, (sample.score - share * sample.out_of) / total)
     if binomial := share * (1 - share) / total:
         # Only what clustering adds is estimated, so only that is widened from z to t.
         df = min(max(spread.df, FEW_CLUSTERS - 1), count(ways[0]) - 1)

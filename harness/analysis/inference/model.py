@@ -1,6 +1,6 @@
 """The linear mixed model behind every contrast.
 
-In lme4's notation: score ~ 0 + cell + (1|listener) + (1|item) + (1|listener:system) +
+In lme4's notation: score ~ 0 + cell + version + (1|listener) + (1|item) + (1|listener:system) +
 (1|item:system). The means are found by generalised least squares without ever forming a matrix
 of answers by answers or levels by levels, so the cost grows only in step with the answers.
 """
@@ -16,6 +16,7 @@ from synth.arrays import Floats, Indices
 
 _ITERATIONS = 500
 _TOLERANCE = 1e-14
+_LEAST_SIZE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Fit:
     residuals: Floats
     """Each answer less its cell, listener and item: the interactions and the noise."""
     effects: Floats
-    """What each answer owes to its listener and its item."""
+    """What each answer owes to its listener, its item and its version."""
 
     def parts(self, contrasts: Floats) -> Floats:
         """How much of each contrast's variance comes from a unit of each factor's."""
@@ -53,7 +54,9 @@ def fit_model(
     If the design is `balanced`, the means are the plain ones, and the model gives their errors.
     Generalised least squares would still reweight word sets of unequal size.
     """
-    score = sample.linearised()
+    score, cells = sample.linearised(), crosstab(np.arange(len(cell)), cell)
+    versions, moved = _versions(sample, cell, score)
+    score = score - moved
     plain = np.bincount(cell, score) / np.bincount(cell)
     deviations = score - plain[cell]
     if np.abs(deviations).max() <= 1e-12 * np.abs(score).max():
@@ -63,21 +66,37 @@ def fit_model(
     variances = estimate_variances(score, cell, factors, main=main, step=sample.step)
     ratios = {name: variances.values.get(name, 0) / variances.values[NOISE] for name in factors}
     sides = [_Side(name, factors, ratios) for name in BY_SYSTEM]
-    columns = sparse.hstack(
-        [crosstab(np.arange(len(cell)), cell), sparse.csr_array(deviations[:, None])], format="csr"
-    )
+    dense = sparse.csr_array(np.column_stack([versions, deviations]))
+    columns = sparse.hstack([cells, dense], format="csr")
     gram, sums = _weighted_products(columns, *sorted(sides, key=lambda side: -len(side.sizes)))
     inverse = np.linalg.inv(gram[:-1, :-1])
     shift = inverse @ gram[:-1, -1]
     slopes = {name: inverse @ (s[:, :-1].T @ s[:, :-1]) @ inverse for name, s in sums.items()}
     slopes[NOISE] = inverse - sum(ratios[name] * slopes[name] for name in factors)
     effects = [ratios[m] * (sums[m] @ np.append(-shift, 1))[factors[m]] for m in BY_SYSTEM]
-    predicted = effects[0] + effects[1]
+    shift, of_versions = np.split(shift, [len(plain)])
+    predicted = effects[0] + effects[1] + versions @ of_versions
     residuals = deviations - shift[cell] - predicted
     if balanced:
         slopes = _slopes_of_plain_means(cell, factors)
-    ordered = np.array([slopes[name] for name in variances.values])
-    return Fit(plain if balanced else plain + shift, variances, ordered, residuals, predicted)
+    ordered = np.array([slopes[name][: len(plain), : len(plain)] for name in variances.values])
+    means = plain + (np.bincount(cell, moved) / np.bincount(cell) if balanced else shift)
+    return Fit(means, variances, ordered, residuals, predicted + moved)
+
+
+def _versions(sample: Sample, cell: Indices, score: Floats) -> tuple[Floats, Floats]:
+    """Centred columns for the shifts between versions, and their fit by least squares.
+
+    A shift that the cells cannot be told from, as when a cell is in one version only, has none.
+    """
+    if sample.version is None or not np.ptp(sample.version):
+        return np.empty((len(cell), 0)), np.zeros(len(cell))
+    own = np.eye(count(version := levels(sample.version)))[version]
+    within = own - (crosstab(cell, version).toarray() / np.bincount(cell)[:, None])[cell]
+    sizes, directions = np.linalg.eigh(within.T @ within)
+    sizes, directions = sizes[sizes > _LEAST_SIZE], directions[:, sizes > _LEAST_SIZE]
+    columns = (own - own.mean(axis=0)) @ directions
+    return columns, columns @ (score @ within @ directions / sizes)
 
 
 def _slopes_of_plain_means(cell: Indices, factors: dict[str, Indices]) -> dict[str, Floats]:

@@ -20,6 +20,8 @@ class Sample:
     system: Indices
     listener: Indices
     item: Indices
+    version: Indices | None = None
+    """Where versions of a study are pooled, each may shift all its scores alike."""
     step: float = 0
     """The distance between two points of a rating scale, to which listeners had to round."""
 
@@ -27,7 +29,7 @@ class Sample:
         return len(self.score)
 
     def __getitem__(self, rows: Indices | Flags) -> Self:
-        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "step"})
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if np.ndim(v)})
 
     def linearised(self) -> Floats:
         """Scores whose plain mean in each system is its total score over its total `out_of`."""

@@ -10,8 +10,8 @@ import harness
 from harness.listeners.machine import listen
 from harness.listeners.recognisers import cache
 from harness.listeners.recognisers.base import RATE
-from harness.sessions.answering import rendered_schedule
 from harness.sessions.export import answer_table
+from harness.sessions.opening import rendered_schedule
 from harness.sessions.roster import roster
 from harness.stimuli.cache import StimulusFolder
 from harness.store.database import open_store

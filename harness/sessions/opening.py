@@ -1,0 +1,67 @@
+"""From a study file to sessions that listeners can take."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from harness.design.schedule import Scheduler
+from harness.sessions.amending import adopt, propose
+from harness.sessions.answering import Sessions
+from harness.sessions.keeping_out import kept_out
+from harness.stimuli.rendering import render
+from harness.store.database import NoAnswersError, open_store
+from harness.store.studies import open_study
+from harness.store.versions import catching_up, publish
+from harness.study.model import Study
+from synth.errors import EscuchaError
+
+_log = logging.getLogger(__name__)
+
+
+def rendered_schedule(study: Study) -> Scheduler:
+    scheduler = Scheduler(study, render(study).stimuli)
+    for warning in scheduler.stimuli.warnings:
+        _log.warning(warning)
+    return scheduler
+
+
+def open_sessions(
+    path: Path,
+    *,
+    database: str | None,
+    new_version: bool = False,
+    amend: bool = False,
+    tell: Callable[[str], object] = _log.info,
+) -> Sessions:
+    """Render what is missing, open the store, and check that the design is the one it holds.
+
+    Before the study is amended, `tell` is told what is kept.
+    """
+    if amend and new_version:
+        raise EscuchaError(
+            "--amend pools the earlier answers, and --new-version does not. Pick one."
+        )
+    study = open_study(path, database)
+    earlier, scheduler, amendment = kept_out(study), rendered_schedule(study), None
+    if amend:
+        # Only for reading, so that a refusal leaves even the store's format as it was.
+        with suppress(NoAnswersError), open_store(study.path, database) as store:
+            amendment = propose(store, scheduler)
+        tell(
+            amendment.notice
+            if amendment
+            else "No answer is affected, so there is nothing to amend."
+        )
+    store = open_store(study.path, database, create=True)
+    try:
+        if amendment:
+            adopt(store, scheduler, amendment)
+        version = publish(store, scheduler, new_version=new_version)
+        with store.reading() as connection:
+            scheduler = replace(scheduler, catch_up=catching_up(connection, version))
+        return Sessions(store, scheduler, version, kept_out=earlier)
+    except BaseException:
+        store.close()
+        raise
