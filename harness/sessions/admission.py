@@ -16,7 +16,7 @@ from harness.forms.text import is_storable_text
 from harness.store import tables
 from harness.store.database import StoreError
 from harness.store.trials import add_trials
-from harness.store.versions import first_versions
+from harness.store.versions import is_amended
 from harness.study.schema import Recruitment, StudyFile
 from synth.errors import EscuchaError, suggest
 
@@ -93,7 +93,7 @@ def admit(
         return earlier[0].token, False
     if study.closed:
         raise RefusedError("closed")
-    if (firsts := first_versions(connection)).get(version + 1) == firsts[version]:
+    if is_amended(connection, version):
         # The amendment checked only the trials that had been given out by then.
         raise StoreError("The study has been amended. Restart this server to take new listeners.")
     number, file = study.last_listener + 1, scheduler.study.file

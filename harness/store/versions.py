@@ -20,7 +20,7 @@ from synth.errors import EscuchaError
 _DESIGN_KEYS = ("language", "seed", "questions", "closing_questions", "trials_per_listener")
 _FILLED_IN = "the columns in the question"
 _number, _about = tables.versions.c.number, tables.versions.c.about
-_FIRSTS = sa.select(_number, _about["amends"].as_integer()).order_by(_number)
+_ABOUT = sa.select(_about).where(_number == sa.bindparam("number"))
 
 Offered: TypeAlias = Mapping[str, Mapping[str, Sequence[str]]]
 """By test, the names of each `system`, `item` and `condition`."""
@@ -104,7 +104,12 @@ def latest(connection: sa.Connection) -> sa.Row[Any] | None:
 
 def first_versions(connection: sa.Connection) -> dict[int, int]:
     """For each version, the first of those that it is pooled with, which may be itself."""
-    return {number: first or number for number, first in connection.execute(_FIRSTS)}
+    abouts = connection.execute(sa.select(_number, _about).order_by(_number))
+    return {number: about.get("amends", number) for number, about in abouts}
+
+
+def is_amended(connection: sa.Connection, number: int) -> bool:
+    return "amends" in _about_of(connection, number + 1)
 
 
 def pooled_with_latest(connection: sa.Connection) -> list[int]:
@@ -120,24 +125,25 @@ def is_answered(connection: sa.Connection, numbers: Sequence[int]) -> bool:
 
 
 def catching_up(connection: sa.Connection, number: int) -> list[CatchUp]:
-    return list(_noted(connection, number, "catch_up"))
+    return list(_about_of(connection, number).get("catch_up", ()))
 
 
 def looks(connection: sa.Connection, number: int) -> list[Look]:
-    return list(_noted(connection, number, "looks"))
+    return list(_about_of(connection, number).get("looks", ()))
 
 
 def add_look(connection: sa.Connection, number: int, look: Look) -> None:
     _note(connection, number, looks=[*looks(connection, number), look])
 
 
-def _noted(connection: sa.Connection, number: int, key: str) -> Any:
-    return connection.scalar(sa.select(_about[key]).where(_number == number)) or ()
+def _about_of(connection: sa.Connection, number: int) -> dict[str, Any]:
+    """Read whole, since PostgreSQL's JSON operators fail in a database that is not UTF-8."""
+    return connection.scalar(_ABOUT, {"number": number}) or {}
 
 
 def _note(connection: sa.Connection, number: int, **keys: object) -> None:
     """The caller holds the lock on the study."""
-    about = connection.execute(sa.select(_about).where(_number == number)).scalar_one()
+    about = _about_of(connection, number)
     connection.execute(tables.versions.update().where(_number == number).values(about=about | keys))
 
 
