@@ -73,7 +73,7 @@ class Client:
         return str((await self.call("/api/sessions", {"consent": True}))["session"])
 
     async def answer(self, session: str, trial: int) -> None:
-        began, response = time.perf_counter(), random.Random(f"{session}{trial}").randint(1, 5)
+        began, response = time.perf_counter(), random.Random(f"{session}{trial}").randint(1, 3)
         self.tally.sent.add((session, trial))
         await self.send(f"/api/sessions/{session}/answers", {"trial": trial, "response": response})
         self.tally.acknowledged_s.append(time.perf_counter() - began)
@@ -90,7 +90,10 @@ async def paced(ports: Sequence[int], listeners: int, arrival_s: float, hold_s: 
         session, due = await client.start(), time.monotonic()
         while max(due := due + PERIOD_S, time.monotonic()) < end:
             trial = await client.call(f"/api/sessions/{session}/next")
-            await client.send(trial["audio"][0], slowly=number % 10 == 0)
+            if trial["done"]:
+                break
+            for clip in trial["audio"]:
+                await client.send(clip, slowly=number % 10 == 0)
             await asyncio.sleep(due - time.monotonic())
             await client.answer(session, trial["trial"])
         client.close()

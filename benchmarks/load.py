@@ -28,13 +28,17 @@ from benchmarks.served import (
     pile_up,
     served,
     tally_cells,
+    write_adaptive_study,
     write_study,
 )
 from harness.sessions.admission import Applicant
 from harness.sessions.opening import open_sessions
+from harness.store.database import open_store
+from harness.store.versions import looks
 from tests.webtest.conftest import Postgres
 
 LISTENERS, ARRIVAL_S, HOLD_S, WATCHED_ANSWERS = 500, 25, 20, 100_000
+ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS = 16, 12
 LOCKED_S = 8
 POSTGRES_LISTENERS = 1000
 STORED_ANSWERS = 500_000
@@ -73,6 +77,21 @@ def watched(folder: Path, trees: Trees) -> str:
         f"for {HOLD_S} s. The store starts with {WATCHED_ANSWERS:,} answers, and the "
         "experimenter's page is opened as the first listener comes. Memory is the sum of the peak "
         "resident sizes of the server and its scoring process.\n\n" + table(header, rows)
+    )
+
+
+def adaptive(folder: Path, _: Trees) -> str:
+    study = write_adaptive_study(folder, ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS)
+    with served(ROOT, study) as server:
+        idle_s = server.processor_s()
+        tally = asyncio.run(paced([server.port], LISTENERS, ARRIVAL_S, 40))
+        cost = _per_trial(server.processor_s() - idle_s, tally)
+    with open_store(study, None) as store, store.reading() as connection:
+        row = [*tally_cells(tally), cost, len(looks(connection, 1))]
+    return (
+        f"## {LISTENERS} listeners, with adaptive pairs and a stopping rule\n\nThey arrive over "
+        f"{ARRIVAL_S} s, and each compares {ADAPTIVE_TRIALS} pairs of {ADAPTIVE_SYSTEMS} systems. "
+        "Looks are taken as they finish.\n\n" + table([*TALLY_HEADER, _COST, "Looks"], [row])
     )
 
 
@@ -174,7 +193,9 @@ def main() -> None:
     released, *chosen = sys.argv[1:]
     trees = {"This release": ROOT, "c40a2cd": Path(released).resolve()}
     measures = [
-        m for m in (watched, locked, postgresql, growth) if m.__name__ in chosen or not chosen
+        m
+        for m in (watched, adaptive, locked, postgresql, growth)
+        if m.__name__ in chosen or not chosen
     ]
     before = os.getloadavg()[0]
     with TemporaryDirectory() as scratch:
@@ -185,8 +206,8 @@ def main() -> None:
         f"Listeners are on kept-alive loopback connections. Every {PERIOD_S} s each asks for a "
         "trial, fetches its 96 kB of audio (one in ten at 80 kB/s), and answers. Times are those "
         "of an answer, which is acknowledged once it is on disk. Serving time is the server's own "
-        "processor time. The load generator shares the cores, and so did other work: "
-        f"the load average was {before:.1f} before the run."
+        "processor time. The load generator shares the cores. "
+        f"The load average was {before:.1f} before the run."
     )
     return write_page("load", "Load", "python -m benchmarks.load RELEASED", note, *sections)
 

@@ -1,5 +1,6 @@
 """Studies and server processes for the load benchmarks, on Linux."""
 
+import json
 import os
 import re
 import sqlite3
@@ -27,6 +28,24 @@ def write_study(folder: Path, trials: int = TRIALS) -> Path:
     (folder / "study.yaml").write_text(
         f"title: Load\nsystems: {{a: , b: }}\ntests: [{test}]\nscreening: {{hasty: flag}}\n"
     )
+    return folder
+
+
+def write_adaptive_study(folder: Path, systems: int, trials: int) -> Path:
+    """Pairs of clips of a second and a half, and a stopping rule that is never met."""
+    Audio(0.1 * np.sin(np.arange(24000) / 9), 16000).save(folder / "clip.wav")
+    names = [f"s{number}" for number in range(systems)]
+    rows = "".join(f"{item}{',clip.wav' * systems}\n" for item in range(trials))
+    (folder / "items.csv").write_text(f"id,{','.join(names)}\n{rows}")
+    test = {"id": "pairs", "protocol": "cmos", "items": "items.csv", "design": "adaptive"}
+    study = {
+        "title": "Load",
+        "systems": dict.fromkeys(names),
+        "tests": [test | {"training": 0}],
+        "stop": {"test": "pairs", "margin": 0.01},
+        "screening": {"hasty": "flag"},
+    }
+    (folder / "study.yaml").write_text(json.dumps(study))
     return folder
 
 

@@ -1,6 +1,7 @@
 """Running an application on uvicorn until it is told to stop."""
 
 import errno
+import gc
 import logging
 import signal
 import socket
@@ -94,6 +95,8 @@ def run(
         with listening_socket(host, port) as listening:
             # Connections inherit it. Else a reply's body would wait for its head's receipt.
             listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+            # Or else each full collection walks every module's objects, for a tenth of a second.
+            gc.freeze()
             ready(listening.getsockname()[1])
             server.run([listening])
     finally:

@@ -44,6 +44,10 @@ class Scheduler:
         return Blocks(self.study, self.catch_up)
 
     @cached_property
+    def _made(self) -> dict[object, tuple[Sequence[Task], _Group]]:
+        return {}
+
+    @cached_property
     def phrases(self) -> dict[str, str]:
         return self.study.file.phrases()
 
@@ -132,17 +136,13 @@ class Scheduler:
             draw = Draw(
                 item, one.systems, test.word_sets[item.set], turn, random, test.language, half
             )
-            asked = []
-            for task in protocol.tasks(draw):
-                text, measure = (
-                    item.fill(task.text or test.question),
-                    task.measure or protocol.measure(task.form),
-                )
-                accept = task.accept or item.accept
-                asked.append(
-                    (task, Question(text, task.form, measure, task.expected, accept, task.id))
-                )
-            yield self._group(test, role, one, asked)
+            tasks, key = protocol.tasks(draw), (test.id, role, item.id, one.condition, one.systems)
+            # Most listeners get the same tasks, and making the trials is most of a session's start.
+            last = self._made.get(key)
+            if not last or last[0] != tasks:
+                asked = [(task, _question(test, item, task)) for task in tasks]
+                last = self._made[key] = tasks, self._group(test, role, one, asked)
+            yield last[1]
 
     def _check(self, test: ListeningTest, check: CheckTrial) -> _Group:
         # Braces left in the question would give the check away.
@@ -234,6 +234,14 @@ class Scheduler:
                 item=question.id,
                 questions=(Question(question.text, question.form(self.phrases["skip"])),),
             )
+
+
+def _question(test: ListeningTest, item: Item, task: Task) -> Question:
+    text, measure = (
+        item.fill(task.text or test.question),
+        task.measure or test.protocol.measure(task.form),
+    )
+    return Question(text, task.form, measure, task.expected, task.accept or item.accept, task.id)
 
 
 def _paced(test: ListeningTest, trials: Sequence[Trial]) -> Procedure:

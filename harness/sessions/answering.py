@@ -7,7 +7,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from harness.analysis.screening import screen
 from harness.core.form import InvalidResponseError
 from harness.core.trial import Answer, Trial
 from harness.design.schedule import Scheduler
@@ -15,7 +14,8 @@ from harness.forms.text import is_storable_text
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
 from harness.sessions.adapting import Pairing
 from harness.sessions.admission import Applicant, RefusedError, admit, require_room, sessions_of
-from harness.sessions.export import ANSWERED_TRIALS, answer_table
+from harness.sessions.export import ANSWERED_TRIALS
+from harness.sessions.freeing import Finishers, set_counted
 from harness.store import tables
 from harness.store.database import Store
 from harness.store.trials import add_trials, read_trial, replace_trial
@@ -83,13 +83,15 @@ class Sessions:
     clock: Callable[[], float] = time.time
     kept_out: frozenset[str] = frozenset()
     pairing: Pairing = field(default_factory=Pairing)
+    finishers: Finishers = field(default_factory=Finishers)
     on_finish: Callable[[], object] = lambda: None
     """Called once a listener's last answer is on disk."""
 
     def start(self, applicant: Applicant) -> tuple[str, bool]:
+        self.finishers.screen(self.store, self.scheduler.study.file.screening, now := self.clock())
         with self.store.writing() as connection:
             self._refuse_if_kept_out(connection, applicant.participant)
-            return admit(connection, self.scheduler, self.version, applicant, self.clock())
+            return admit(connection, self.scheduler, self.version, applicant, now)
 
     def look_up(self, participant: str | None, *, typed: bool) -> Returning | None:
         """What `start` would find. If it would refuse a newcomer, so does this."""
@@ -155,9 +157,10 @@ class Sessions:
             advanced = {"done": position, "last_seen_at": now, "state": state}
             connection.execute(_ADVANCE, {"listener": listener.number, **advanced})
             if state == "finished":
-                _set_counted(connection, listener, True)
+                set_counted(connection, listener, True)
         if state == "finished":
-            self._free_block_if_excluded(token, listener.number)
+            self.finishers.add(listener.number, position)
+            self.finishers.screen(self.store, self.scheduler.study.file.screening, now)
             self.on_finish()
 
     def withdraw(self, token: str) -> None:
@@ -197,13 +200,6 @@ class Sessions:
                 return "active"
         return "finished"
 
-    def _free_block_if_excluded(self, token: str, number: int) -> None:
-        """Only to balance the design: exclusions are decided afresh whenever a study is scored."""
-        own = answer_table(self.store, listener=number)
-        if any(verdict.excluded for verdict in screen(own, self.scheduler.study.file.screening)):
-            with self.store.writing() as connection:
-                _set_counted(connection, _find(connection, _LOCKED, token)[0], False)
-
 
 def withdraw_participant(store: Store, participant: str) -> tuple[str, int]:
     """Returns their id as it is stored, and how many answers were erased."""
@@ -229,7 +225,7 @@ def _withdraw(store: Store, token: str) -> int:
             connection.execute(table.delete().filter_by(listener=listener.number))
         erased = {"state": "withdrawn", "done": 0, "questionnaire": {}, "parameters": {}}
         connection.execute(_ADVANCE, {"listener": listener.number, **erased})
-        _set_counted(connection, listener, False)
+        set_counted(connection, listener, False)
     store.scrub()
     return int(listener.done)
 
@@ -248,11 +244,3 @@ def _find(
 def _answers(connection: sa.Connection, listener: sa.Row[Any]) -> list[Answer]:
     own = ANSWERED_TRIALS.where(_trials.listener == listener.number)
     return [Answer.of(read_trial(row.trial), row.response) for row in connection.execute(own)]
-
-
-def _set_counted(connection: sa.Connection, listener: sa.Row[Any], counted: bool) -> None:
-    """Whether the listener counts as having heard their block."""
-    if listener.counted != counted:
-        block = tables.blocks.update().filter_by(version=listener.version, block=listener.block)
-        connection.execute(block.values(counted=tables.blocks.c.counted + (1 if counted else -1)))
-        connection.execute(_ADVANCE, {"listener": listener.number, "counted": counted})

@@ -4,16 +4,13 @@ import logging
 import threading
 from contextlib import closing
 
-import sqlalchemy as sa
-
 from harness.sessions.answering import Sessions
+from harness.sessions.freeing import at_work
 from harness.sessions.looks import is_due
-from harness.store import tables
 from synth.errors import EscuchaError
 from webtest.experimenter.analyst import Analyst
 from webtest.experimenter.worker import Worker
 
-_AT_WORK_S = 60
 _LONGEST_WAIT_S = 20
 
 _log = logging.getLogger(__name__)
@@ -34,18 +31,12 @@ class Lookout:
     def before_a_newcomer(self) -> None:
         """They wait for a look that is due, unless that would hold up someone's answers."""
         self.look_if_due()
-        if self._thread.is_alive() and not self._anyone_at_work():
+        if self._thread.is_alive() and not at_work(self._sessions.store, self._sessions.clock()):
             self._thread.join(_LONGEST_WAIT_S)
 
     def _is_due(self) -> bool:
         with self._sessions.store.reading() as connection:
             return is_due(connection, self._sessions.version)
-
-    def _anyone_at_work(self) -> bool:
-        known, since = tables.listeners.c, self._sessions.clock() - _AT_WORK_S
-        busy = sa.select(known.number).where(known.state == "active", known.last_seen_at > since)
-        with self._sessions.store.reading() as connection:
-            return connection.execute(busy.limit(1)).first() is not None
 
     def _look(self) -> None:
         try:
