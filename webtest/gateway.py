@@ -5,18 +5,23 @@ import io
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
+from functools import partial
 from typing import Any, TypeAlias
 
 from flask import Flask
 from werkzeug.test import run_wsgi_app
 
+from harness.store.waiting import WouldWait, never_waiting
 from webtest.request_queue import RequestQueue
 
 _Reply: TypeAlias = tuple[int, list[tuple[bytes, bytes]], bytes]
 
 
 class Gateway:
-    def __init__(self, app: Flask, prefix: str, threads: int, singly: Sequence[str]) -> None:
+    def __init__(
+        self, app: Flask, prefix: str, threads: int, singly: Sequence[str], on_loop: Sequence[str]
+    ) -> None:
+        self._on_loop = tuple(on_loop)
         self._app, self._prefix, self._queue = app, prefix, RequestQueue(threads)
         self._singly = {path: asyncio.Lock() for path in singly}
 
@@ -29,13 +34,20 @@ class Gateway:
             if (body := await self._body(scope, receive)) is None:
                 return
             path = self._without_prefix(scope["path"])
-            async with self._singly.get(path) or nullcontext():
-                status, headers, content = await self._queue.run(
-                    lambda: self._reply(scope, path, *body),
-                    writes=scope["method"] not in ("GET", "HEAD"),
-                )
+            async with (turn := self._singly.get(path)) or nullcontext():
+                if turn:
+                    await asyncio.sleep(0)  # Whatever else has arrived goes first.
+                status, headers, content = await self._run(scope, path, *body)
             await send({"type": "http.response.start", "status": status, "headers": headers})
             await send({"type": "http.response.body", "body": content})
+
+    async def _run(self, scope: Any, path: str, body: bytes, length: int) -> _Reply:
+        """A quick request costs less than the handing of it to a thread and back."""
+        work, method = partial(self._reply, scope, path, body, length), scope["method"]
+        if path.startswith(self._on_loop) and method in ("GET", "POST"):
+            with suppress(WouldWait), never_waiting():
+                return work()
+        return await self._queue.run(work, writes=method not in ("GET", "HEAD"))
 
     async def _body(self, scope: Any, receive: Any) -> tuple[bytes, int] | None:
         """The body and its length, or None if the client left.

@@ -56,17 +56,19 @@ def run(
     prefix: str = "",
     threads: int = 1,
     singly: Sequence[str] = (),
+    on_loop: Sequence[str] = (),
     ready: Callable[[int], None],
 ) -> None:
     """Serve until Ctrl-C, `kill` or the terminal's closing.
 
     `ready` gets the port once requests will be answered. `threads` is how many quick requests
-    run at once. Requests to a path in `singly` join the queue one at a time.
+    run at once. Requests to a path in `singly` join the queue one at a time. Those under a path in
+    `on_loop` get a thread only if they would have to wait.
     """
     _allow_many_connections()
     for handler in logging.getLogger().handlers:
         handler.addFilter(_Repeats())
-    gateway = Gateway(app, prefix, threads, singly)
+    gateway = Gateway(app, prefix, threads, singly, on_loop)
     config = uvicorn.Config(
         gateway,
         loop="asyncio",

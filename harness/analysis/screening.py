@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ _MUSHRA_SHARE_OF_LISTENERS = 0.25
 _DISCRIMINATION_LEVEL = 0.05
 _FEWEST_GRADES = 5
 
+_CHECKS = ("gold", "trap")
 _HASTY_SHARE = 0.1
 _CLOCK_SLACK_S = 0.05
 _CONSTANT_SHARE = 0.95
@@ -49,23 +51,25 @@ class Verdict:
     """False if the listener is only flagged."""
 
 
-def screen(table: pd.DataFrame, rules: ScreeningRules) -> list[Verdict]:
-    """Apply each rule that the table has the columns for."""
+def screen(table: pd.DataFrame, rules: ScreeningRules, *, flags: bool = True) -> list[Verdict]:
+    """Apply each rule that the table has the columns for, or only those that exclude."""
     answers = _completed(table)
-    applied: list[tuple[str, Callable[[pd.DataFrame], Reasons]]] = [
-        ("exclude", _headphones),
-        (rules.checks, lambda answers: _checks(answers, rules.failed_checks_allowed)),
-        (rules.hasty, _hasty),
-        (rules.constant, _constant),
-        (rules.agreement, _agreement),
-        (rules.hidden_reference, _hidden_reference),
-        (rules.mid_anchor, _mid_anchor),
-        (rules.discrimination, _discrimination),
+    roles, measures = set(answers["role"].unique()), answers[MEASURE].dropna().unique()
+    # Even on no rows a rule takes milliseconds, which a server's listeners would wait for.
+    applied: list[tuple[str, Callable[[pd.DataFrame], Reasons], object]] = [
+        ("exclude", _headphones, "headphones" in roles),
+        (rules.checks, partial(_checks, allowed=rules.failed_checks_allowed), roles & {*_CHECKS}),
+        (rules.hasty, _hasty, True),
+        (rules.constant, _constant, True),
+        (rules.agreement, _agreement, True),
+        (rules.hidden_reference, _hidden_reference, any(one.anchored for one in measures)),
+        (rules.mid_anchor, _mid_anchor, any(one.anchored for one in measures)),
+        (rules.discrimination, _discrimination, any(one.differential for one in measures)),
     ]
     return [
         Verdict(str(listener), reason, excluded=action == "exclude")
-        for action, rule in applied
-        if action != "ignore"
+        for action, rule, applies in applied
+        if applies and (action == "exclude" or (flags and action == "flag"))
         for listener, reason in rule(answers)
     ]
 
@@ -83,6 +87,8 @@ def _completed(table: pd.DataFrame) -> pd.DataFrame:
 
 def _tally(rows: pd.DataFrame, failed: "pd.Series[bool]") -> Iterator[tuple[object, int, int]]:
     """Each listener with a failure: how many they have, and of how many rows."""
+    if not failed.any():
+        return
     counts = failed.groupby(rows["listener"], observed=True).agg(["sum", "size"])
     yield from counts[counts["sum"] > 0].itertuples(name=None)
 
@@ -105,7 +111,7 @@ def _headphones(answers: pd.DataFrame) -> Reasons:
 
 
 def _checks(answers: pd.DataFrame, allowed: int) -> Reasons:
-    rows = answers[answers["role"].isin(["gold", "trap"])].sort_values("score", kind="stable")
+    rows = answers[answers["role"].isin(_CHECKS)].sort_values("score", kind="stable")
     # The questions about one clip are one check, which any wrong answer fails.
     rows = rows[(rows[QUESTION] == "") | ~rows.duplicated(["listener", "test", "role", "item"])]
     for listener, wrong, heard in _tally(rows, rows["score"] == 0):

@@ -110,18 +110,15 @@ def listener_id(number: int) -> str:
 def answer_table(
     store: Store,
     *,
-    listener: int | None = None,
     spans: Mapping[int, tuple[int, int]] | None = None,
     factors: Factors | None = None,
 ) -> pd.DataFrame:
-    """Every answer, those of one listener, or some listeners' from a first trial to a last.
+    """Every answer, or some listeners' from a first trial to a last.
 
     Its columns are `COLUMNS`, the questionnaire's, `LATER_COLUMNS`, `MEASURE` and the items'.
     `factors` adds those that the latest version's items have gained since their trials were stored.
     """
     given, known, key = ANSWERED_TRIALS, sa.select(tables.listeners), tables.answers.c
-    if listener is not None:
-        given, known = given.where(key.listener == listener), known.filter_by(number=listener)
     if spans is not None:
         within = ((key.listener == n) & key.position.between(*span) for n, span in spans.items())
         given = given.where(sa.or_(*within))

@@ -17,7 +17,7 @@ from harness.study.schema import ScreeningRules
 
 _CROWD = 20
 _AT_WORK_S = 60
-_REST_S = 2
+_REST_S = 0.5
 """Screening costs as much as thirty answers, for one listener or several. So in a crowd, those who
 finish within this time are screened together."""
 
@@ -42,8 +42,8 @@ class Finishers:
         with self._lock:
             spans = {number: (1, trials) for number, trials in self._waiting.items()}
             self._waiting, self._next_at = {}, now + _REST_S
-        verdicts = screen(answer_table(store, spans=spans), rules) if spans else ()
-        excluded = {verdict.listener for verdict in verdicts if verdict.excluded}
+        verdicts = screen(answer_table(store, spans=spans), rules, flags=False) if spans else ()
+        excluded = {verdict.listener for verdict in verdicts}
         for number in (number for number in spans if listener_id(number) in excluded):
             with store.writing() as connection:
                 own = sa.select(tables.listeners).filter_by(number=number).with_for_update()

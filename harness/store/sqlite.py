@@ -13,7 +13,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -21,6 +21,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from harness.store.backend import LOCK_WAIT_S, Backend, StoreError
+from harness.store.waiting import WouldWait, may_wait
 
 _BRIEF_WAIT_S = 0.02
 _SCRUB_EVERY_S = 0.5
@@ -81,10 +82,9 @@ class SQLite(Backend):
     def transaction(self) -> Iterator[sa.Connection]:
         with self._turn(), self.connect() as connection:
             try:
-                _run(connection.connection, "BEGIN IMMEDIATE", 0 if self._locked_out else None)
+                _run(connection.connection, "BEGIN IMMEDIATE", self._wait_s(0))
             except sqlite3.Error as error:
-                self._locked_out = True
-                raise self.unusable(error) from error
+                raise self._shut_out(error) from error
             self._locked_out = False
             yield connection
             self._check_in_place(self._beside("wal"))
@@ -154,7 +154,10 @@ class SQLite(Backend):
     def _turn(self) -> Iterator[None]:
         """The right to write or checkpoint."""
         # Threads queue on their lock at no cost, where SQLite has them sleep and try again.
-        with self._thread_lock:
+        if not self._thread_lock.acquire(blocking=may_wait()):
+            raise WouldWait
+        with ExitStack() as held:
+            held.callback(self._thread_lock.release)
             if not self._file.exists():
                 yield
                 return
@@ -162,16 +165,20 @@ class SQLite(Backend):
                 if not self._lock_file:
                     self._lock_file = _connect(self._beside("lock").as_uri())
                     self._lock_file.execute("PRAGMA journal_mode=OFF")
-                _run(
-                    self._lock_file, "BEGIN IMMEDIATE", _BRIEF_WAIT_S if self._locked_out else None
-                )
+                _run(self._lock_file, "BEGIN IMMEDIATE", self._wait_s(_BRIEF_WAIT_S))
             except sqlite3.Error as error:
-                self._locked_out = True
-                raise self.unusable(error) from error
-            try:
-                yield
-            finally:
-                self._lock_file.rollback()
+                raise self._shut_out(error) from error
+            held.callback(self._lock_file.rollback)
+            yield
+
+    def _wait_s(self, if_locked_out: float) -> float | None:
+        return 0 if not may_wait() else if_locked_out if self._locked_out else None
+
+    def _shut_out(self, error: sqlite3.Error) -> BaseException:
+        if not (may_wait() or self._locked_out):
+            return WouldWait()
+        self._locked_out = True
+        return self.unusable(error)
 
     def _check_in_place(self, path: Path) -> None:
         """SQLite goes on writing to an open file that was deleted or moved, and says nothing."""

@@ -62,8 +62,8 @@ def stored(site, finger, trial):
     with site.store.reading() as connection:
         query = "select number from listeners where token = ?"
         number = connection.exec_driver_sql(query, (number,)).scalar()
-    table = answer_table(site.store, listener=number)
-    return table["response"][table["trial"] == trial].tolist()
+    table = answer_table(site.store, spans={number: (trial, trial)})
+    return table["response"].tolist()
 
 
 def test_sliders_ignore_scrolling_outlive_a_reload_and_keep_what_matters_in_view(site, page, at):
