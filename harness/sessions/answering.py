@@ -44,6 +44,7 @@ _ONE_AND_TWO_MORE = _with_trials(_trials.position.between(_POSITION, _POSITION +
 _LOCKED = _ONE_AND_TWO_MORE.with_for_update(of=tables.listeners)
 _ADVANCE = tables.listeners.update().filter_by(number=sa.bindparam("listener"))
 _ANSWER = tables.answers.insert()
+_MOST_OFFERED = 5000
 
 
 class UnknownSessionError(EscuchaError):
@@ -86,6 +87,8 @@ class Sessions:
     finishers: Finishers = field(default_factory=Finishers)
     on_finish: Callable[[], object] = lambda: None
     """Called once a listener's last answer is on disk."""
+    _offered: dict[str, dict[int, Trial]] = field(default_factory=dict)
+    """By session, the trials whose audio the page is about to ask for. They no longer change."""
 
     def start(self, applicant: Applicant) -> tuple[str, bool]:
         self.finishers.screen(self.store, self.scheduler.study.file.screening, now := self.clock())
@@ -112,10 +115,15 @@ class Sessions:
         with self.store.reading() as connection:
             listener, coming = _find(connection, _COMING, token)
         coming = coming if listener.state == "active" else []
+        if len(self._offered) > _MOST_OFFERED:
+            self._offered.clear()
+        self._offered[token] = dict(enumerate(coming, listener.done + 1))
         return Progress(listener.state, listener.done, listener.total, coming, listener.participant)
 
     def trial(self, token: str, position: int) -> Trial:
         """A trial that the listener has reached, or the next, which the page loads ahead."""
+        if offered := self._offered.get(token, {}).get(position):
+            return offered
         with self.store.reading() as connection:
             listener, found = _find(connection, _ONE, token, position)
         if not found or position > listener.done + 2:
@@ -165,6 +173,7 @@ class Sessions:
 
     def withdraw(self, token: str) -> None:
         _withdraw(self.store, token)
+        self._offered.pop(token, None)
 
     def _adapt(
         self, connection: sa.Connection, listener: sa.Row[Any], answer: Answer, unseen: list[Trial]

@@ -215,9 +215,12 @@ def _phrases(file: StudyFile, *, preview: bool) -> dict[str, str]:
 
 
 def _trial(token: str, progress: Progress) -> dict[str, Any]:
-    def urls(route: str, trials: list[Trial], position: int) -> list[str]:
+    # Building each address from its route would take a quarter of the request.
+    folder = url_for(".audio", token=token, trial=0, clip=0).removesuffix("0/0.wav")
+
+    def urls(suffix: str, trials: list[Trial], position: int) -> list[str]:
         clips = [clip for one in trials for clip in range(len(one.clips))]
-        return [url_for(route, token=token, trial=position, clip=clip) for clip in clips]
+        return [f"{folder}{position}/{clip}.{suffix}" for clip in clips]
 
     (trial, *following), position = progress.coming, progress.done + 1
     return {
@@ -235,12 +238,12 @@ def _trial(token: str, progress: Progress) -> dict[str, Any]:
         "training": trial.role == "training",
         "break": trial.pause,
         "plays": trial.plays,
-        "audio": urls(".audio", [trial], position),
-        "compressed_audio": urls(".compressed_audio", [trial], position),
+        "audio": urls("wav", [trial], position),
+        "compressed_audio": urls("flac", [trial], position),
         "longest_clip_s": max((clip.seconds for clip in trial.clips), default=0),
         "labels": [clip.label for clip in trial.clips],
-        "preload": urls(".audio", following, position + 1),
-        "compressed_preload": urls(".compressed_audio", following, position + 1),
+        "preload": urls("wav", following, position + 1),
+        "compressed_preload": urls("flac", following, position + 1),
         "progress": {"done": progress.done, "total": progress.total},
     }
 
