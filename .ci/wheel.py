@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,9 +14,14 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parents[1]
 
 
-def build(scratch: Path) -> Path:
-    pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", scratch]
-    subprocess.run([*pip, PROJECT], check=True)
+def build(pip: Path, scratch: Path) -> Path:
+    # From a copy, since the checks are installing the project from its own folder meanwhile.
+    source = shutil.copytree(
+        PROJECT, scratch / "source", ignore=shutil.ignore_patterns(".*", "*.egg-info")
+    )
+    subprocess.run(
+        [pip, "wheel", "--quiet", "--no-deps", "--wheel-dir", scratch, source], check=True
+    )
     (wheel,) = scratch.glob("escucha-*.whl")
     listing = ["git", "ls-files", "-z", "harness", "synth", "webtest"]
     tracked = subprocess.check_output(listing, cwd=PROJECT, text=True).split("\0")[:-1]
@@ -24,10 +30,11 @@ def build(scratch: Path) -> Path:
     return wheel
 
 
-def install(requirement: str, scratch: Path) -> Path:
+def install(requirement: str | None, scratch: Path) -> Path:
     venv.create(environment := scratch / "environment", with_pip=True)
-    pip = [environment / "bin" / "pip", "install", "--quiet", "--no-compile"]
-    subprocess.run([*pip, requirement], check=True)
+    pip = environment / "bin" / "pip"
+    wanted = requirement or build(pip, scratch)
+    subprocess.run([pip, "install", "--quiet", "--no-compile", wanted], check=True)
     return environment / "bin" / "escucha"
 
 
@@ -55,5 +62,5 @@ def run_demo(escucha: Path, scratch: Path) -> None:
 if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
     # A second argument, such as git+file:///path/to/clone, is installed in place of the wheel.
-    run_demo(install(sys.argv[2] if sys.argv[2:] else str(build(folder)), folder), folder)
+    run_demo(install(sys.argv[2] if sys.argv[2:] else None, folder), folder)
     print("The installed package runs the demo.")

@@ -37,8 +37,9 @@ from webtest.wsgi import create_app
 asgi = WSGIMiddleware(app := create_app("."), workers=4)
 """
 _WHY = """\
-`escucha serve` runs on uvicorn. `webtest/request_queue.py` runs quick requests one at a time, and
-gives a slow one a thread to itself. A fixed number of threads cannot do both: with few, answers
+`escucha serve` runs on uvicorn. With SQLite, listeners' requests run on its event loop unless they
+would have to wait. `webtest/request_queue.py` runs the others one at a time, and gives a slow one a
+thread to itself. A fixed number of threads cannot do both: with few, answers
 that wait for a locked store stop every page, and with many they contend for the interpreter.
 uvicorn also runs inside the command's own process, on a socket that the command opened, and
 supports Windows and macOS. gunicorn does not run on Windows, and granian runs WSGI only in

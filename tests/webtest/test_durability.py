@@ -20,7 +20,7 @@ from harness.stimuli.rendering import render
 from harness.store.database import Store
 from harness.study.loading import load_study
 from tests.conftest import ESCUCHA
-from tests.studies import Listener, edit_study, make_study, one_test, send, serving
+from tests.studies import SYSTEMS, Listener, edit_study, make_study, one_test, send, serving
 from tests.webtest.conftest import free_port
 
 KILLS = 100
@@ -40,7 +40,10 @@ for _ in sys.stdin:
 
 
 def long_study(folder):
-    return make_study(folder, [one_test("transcription")], items=40, seconds=0.05)
+    """Twenty adaptive pairs, and then twenty typed answers."""
+    tests = [one_test("preference", design="adaptive", training=0), one_test("transcription")]
+    stop = {"test": "preference-test", "margin": 5}
+    return make_study(folder, tests, systems=SYSTEMS, items=20, seconds=0.05, stop=stop)
 
 
 class Crowd:
@@ -71,8 +74,9 @@ class Crowd:
             for position in range(1, 41):
                 assert listener.next()["trial"] == position
                 typed = f"{name} {sessions} {position}"
-                assert listener.answer(position, typed) == 200
-                self.acknowledged[typed] = position
+                response = typed if position > 20 else "AB"[position % 2]
+                assert listener.answer(position, response) == 200
+                self.acknowledged[typed] = response, position
 
     def wait_for_more(self, count=1):
         wanted, deadline = len(self.acknowledged) + count, time.monotonic() + 60
@@ -82,7 +86,7 @@ class Crowd:
 
     def assert_all_stored_once(self, table):
         assert Counter(zip(table["response"], table["trial"], strict=True)) == Counter(
-            self.acknowledged.items()
+            self.acknowledged.values()
         )
 
 
@@ -124,7 +128,10 @@ def test_a_hundred_kills_under_load_lose_nothing_and_everyone_resumes(tmp_path):
             for pid in alive:
                 os.kill(pid, signal.SIGKILL)
     assert len(crowd.acknowledged) > KILLS
-    crowd.assert_all_stored_once(study_answers(tmp_path).table)
+    crowd.assert_all_stored_once(table := study_answers(tmp_path).table)
+    with closing(sqlite3.connect(tmp_path / "answers.sqlite")) as store:
+        [tallied] = store.execute("SELECT sum(answers) FROM pairs").fetchone()
+    assert tallied == (table["pairing"] == "adaptive").sum()
 
 
 def test_a_crash_of_postgresql_loses_nothing(tmp_path, postgres):
@@ -152,12 +159,12 @@ def test_a_backup_made_under_load_is_whole(tmp_path, escucha):
     with Store(tmp_path / "copy.sqlite") as copy, copy.reading() as connection:
         table = answer_table(copy)
         assert connection.exec_driver_sql("SELECT sum(done) FROM listeners").scalar() == len(table)
-    assert set(before) <= set(table["response"])
+    assert Counter(before.values()) <= Counter(zip(table["response"], table["trial"], strict=True))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process")
 def test_a_full_disk_or_a_locked_store_gives_no_acknowledgement_until_it_is_over(tmp_path):
-    with serving("serve", long_study(tmp_path)) as server:
+    with serving("serve", make_study(tmp_path, [one_test("transcription")])) as server:
         listener, unlimited = server.listener(), resource.RLIM_INFINITY
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1, unlimited))
         assert listener.answer(1, "full") == 503
