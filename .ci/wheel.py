@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -15,13 +14,8 @@ PROJECT = Path(__file__).resolve().parents[1]
 
 
 def build(pip: Path, scratch: Path) -> Path:
-    # From a copy, since the checks are installing the project from its own folder meanwhile.
-    source = shutil.copytree(
-        PROJECT, scratch / "source", ignore=shutil.ignore_patterns(".*", "*.egg-info")
-    )
-    subprocess.run(
-        [pip, "wheel", "--quiet", "--no-deps", "--wheel-dir", scratch, source], check=True
-    )
+    options = ["--quiet", "--no-deps", "--wheel-dir", scratch]
+    subprocess.run([pip, "wheel", *options, PROJECT], check=True)
     (wheel,) = scratch.glob("escucha-*.whl")
     listing = ["git", "ls-files", "-z", "harness", "synth", "webtest"]
     tracked = subprocess.check_output(listing, cwd=PROJECT, text=True).split("\0")[:-1]

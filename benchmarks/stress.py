@@ -40,7 +40,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         voices = ("allison", build_daniel_dona(Path(scratch, "voice")))
         natural = [trial for voice in voices for trial in _last_words(voice, twins)]
-    items = pd.read_csv(ROOT / "harness/protocols/items/stress.tsv", sep="\t")
+    items = pd.read_csv(ROOT / "harness/protocols/items/es/stress.tsv", sep="\t")
     sets = [list(words) for _, words in items[items["role"] == "test"].groupby("set")["text"]]
     groups = {
         "Natural words": natural,

@@ -31,9 +31,10 @@ _CONSTANT_SHARE = 0.95
 _FEWEST_ANSWERS = 8
 _FEWEST_LISTENERS = 5
 _TELLING_CORRELATION = 0.5
-_SCATTER_RATIO = 1.9
+_SCATTER_RATIO, _SCATTER_ANSWERS = 1.9, 20
 """A listener's squared distance from the others over the median listener's. Guessing on a
-five-point scale gives about 3, and honest listeners seldom pass this on 20 answers."""
+five-point scale gives about 3, and honest listeners seldom pass this on 20 answers. On fewer, the
+limit widens as chance does."""
 
 _TEXT_DEFAULTS = {"test": "", "protocol": "", "condition": "", "other_system": "", "role": "test"}
 _TEXT_DEFAULTS |= {QUESTION: "", OPTION: ""}
@@ -215,9 +216,10 @@ def _scattered(rows: pd.DataFrame, where: str) -> Reasons:
     cell = rows.groupby(["condition", "system", "item"], observed=True)["score"]
     # The others' mean for the stimulus, with the system's mean counted as one more answer.
     others = (cell.transform("sum") - rows["score"] + system) / cell.transform("size")
-    scatter = ((rows["score"] - others) ** 2).groupby(rows["listener"], observed=True).mean()
+    squares = ((rows["score"] - others) ** 2).groupby(rows["listener"], observed=True)
+    scatter, luck = squares.mean(), np.sqrt((_SCATTER_ANSWERS / squares.size()).clip(lower=1))
     if (usual := scatter.median()) > 0:
-        for listener, own in scatter[scatter > _SCATTER_RATIO * usual].items():
+        for listener, own in scatter[scatter > (1 + (_SCATTER_RATIO - 1) * luck) * usual].items():
             times = f"{np.sqrt(own / usual):.1f} times the usual distance from the others"
             yield listener, f"poor agreement: {times}{where}"
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import ceil, inf
+from math import inf
 from typing import Literal
 
 from scipy.special import stdtrit
@@ -28,8 +28,8 @@ class Standing:
     verdicts: Counter[Verdict]
     """How many pairs have each."""
     listeners: int
-    needed: int | None
-    """Roughly, in all. None if, at the present gaps, no number would do on these items."""
+    needed: list[float]
+    """For each unsettled pair, roughly how many would do in all if its gap stayed as it is."""
 
     @property
     def is_answered(self) -> bool:
@@ -83,7 +83,7 @@ def standing(sections: Iterable[Section]) -> Standing:
     pairs = [(c, s.margin or 0) for s in watched for c in s.overall_contrasts]
     # Holm's method is as strict as the number of pairs that are not yet told apart.
     untold = sum(not contrast.significant for contrast, _ in pairs)
-    verdicts, needed = Counter[Verdict](), [0.0]
+    verdicts, needed = Counter[Verdict](), []
     for contrast, margin in pairs:
         if contrast.significant:
             verdicts["told apart"] += 1
@@ -93,7 +93,7 @@ def standing(sections: Iterable[Section]) -> Standing:
             needed.append(listeners * _times_as_many(contrast.difference, margin, untold))
             stuck = needed[-1] == inf and contrast.difference.of_items >= AT_THE_FLOOR
             verdicts["at the floor" if stuck and listeners >= FEWEST_FOR_FLOOR else "open"] += 1
-    return Standing(verdicts, listeners, None if max(needed) == inf else ceil(max(needed)))
+    return Standing(verdicts, listeners, needed)
 
 
 def is_within(gap: Mean, margin: float) -> bool:

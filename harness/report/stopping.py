@@ -24,13 +24,16 @@ def progress(now: Standing, finished: int) -> str:
     )
     if now.is_answered:
         return state
-    if now.needed is None:
-        return (
-            f"{state} At the present gaps, no number of listeners would settle the rest: the items "
-            "are too few. Add some with `serve --amend`, or widen the margin."
+    sentences, in_reach = [state], [needed for needed in now.needed if needed <= LOOKS[-1]]
+    if in_reach:
+        more = several(max(round(max(in_reach)) - now.listeners, 1), "more listener")
+        sentences.append(f"At the present gaps, about {more} would settle {len(in_reach):,} more.")
+    if beyond := len(now.needed) - len(in_reach):
+        sentences.append(
+            f"For {several(beyond, 'pair')}, even {LOOKS[-1]} listeners would not do on these "
+            "items. Add some with `serve --amend`, or widen the margin."
         )
-    more = max(now.needed - now.listeners, 1)
-    return f"{state} If the gaps stay as they are, the rest take about {more:,} more. {look}"
+    return " ".join(sentences if now.is_over else [*sentences, look]).strip()
 
 
 def saving(stop: Stopping, now: Standing, most: int) -> str:

@@ -4,8 +4,6 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
-from ftfy import fix_encoding
-
 from synth.text.tables import mapping, rows
 
 _KNOWN = "\n -~¡¿áéíóúüñçÁÉÍÓÚÜÑÇºª°²³µ—±"
@@ -16,6 +14,8 @@ _BROKEN_WORD = re.compile(r"(?<=[a-záéíóúñ])[-\xad]\n(?=[a-záéíóúñ])
 
 def clean(text: str) -> tuple[str, list[str]]:
     """The text with plain spaces, quotes and letters, and the characters that had to be dropped."""
+    from ftfy import fix_encoding  # Slow to import, and scoring a study cleans no text.
+
     # `fix_encoding` restores UTF-8 that was read as Windows-1252 and saved again: `Ã±` for `ñ`.
     text = fix_encoding(_COLOUR.sub("", text).replace("\r\n", "\n"))
     text = unicodedata.normalize(

@@ -27,6 +27,7 @@ def test_another_answer_ends_the_test_with_the_screened_out_code(gated, tmp_path
         "completion": {"code": "OUT2", "url": None},
     }
     assert out.answer(1, 3) == 422
+    assert "it needs headphones" not in gated.client.get("/").text
     assert gated.listener("?participant=p1", native="yes").status == 409
     [row] = rows_of(command("export", tmp_path, "--participants"))
     assert (row["participant"], row["status"], row["pay"]) == (

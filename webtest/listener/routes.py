@@ -211,6 +211,10 @@ def _phrases(file: StudyFile, *, preview: bool) -> dict[str, str]:
         truer = dict.fromkeys(("thanks_text", "break_text"), phrases["preview"])
     elif recruitment.completion_code or recruitment.completion_url:
         truer = {"thanks_text": phrases["thanks_saved"]}
+    if any(question.require for question in file.questions):
+        truer["screened_out"] = phrases["not_eligible"]
+    if recruitment.keep_out:
+        truer["already_took_part"] = phrases["took_an_earlier"]
     return phrases | {key: text for key, text in truer.items() if key not in file.wording}
 
 

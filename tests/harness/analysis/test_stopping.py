@@ -1,4 +1,5 @@
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 import pandas as pd
@@ -42,11 +43,11 @@ def test_each_verdict(listeners, items, gap, verdict):
     now = judged(listeners, items, gap, margin=0.2)
     assert now.verdicts == {verdict: 1}
     assert now.is_over == (verdict != "open")
-    assert (now.needed is None) == (items <= 20)
+    assert (inf in now.needed) == (items <= 20)
 
 
 def test_the_listeners_said_to_be_needed_are_about_enough():
-    needed = judged(12, 100, 0, margin=0.15).needed
+    needed = round(judged(12, 100, 0, margin=0.15).needed[0])
     assert (
         not judged(needed // 3, 100, 0, 0.15).is_over and judged(3 * needed, 100, 0, 0.15).is_over
     )
