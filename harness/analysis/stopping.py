@@ -8,6 +8,7 @@ from typing import Literal
 
 from scipy.special import stdtrit
 
+from harness.analysis.answers import in_order
 from harness.analysis.inference.means import ALPHA, Mean
 from harness.analysis.results import Contrast, Section
 from harness.core.looks import COST_OF_LOOKS
@@ -77,7 +78,8 @@ def _dearer(p: float | None) -> float | None:
 def standing(sections: Iterable[Section]) -> Standing:
     """From the sections that have a margin. Further questions have no say."""
     watched = [s for s in sections if s.margin and s.source not in WITHOUT_PEOPLE]
-    watched = [s for s in watched if s.version == max((s.version for s in watched), key=int)]
+    latest = in_order(section.version for section in watched)[-1:]
+    watched = [section for section in watched if section.version in latest]
     watched = [s for s in watched if not s.question] or watched
     listeners = max((section.counts.listeners or 0 for section in watched), default=0)
     pairs = [(c, s.margin or 0) for s in watched for c in s.overall_contrasts]

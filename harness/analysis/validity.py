@@ -76,8 +76,11 @@ def _like(values: pd.DataFrame, answers: pd.DataFrame, foreign: bool) -> pd.Data
 
 
 def _clip_means(section: Section, answers: pd.DataFrame) -> "pd.Series[float]":
-    rows = answers[answers[MEASURE] == section.measure]
-    place = {"test": section.test, "source": section.source, "version": section.version}
+    rows = answers[
+        (answers[MEASURE] == section.measure) & answers["version"].isin(section.versions)
+    ]
+    rows = rows.assign(version=section.version)
+    place = {"test": section.test, "source": section.source}
     for column, value in {**place, QUESTION: section.question, **section.labels}.items():
         rows = rows[as_text(rows[column]) == value]
     if section.measure.paired:

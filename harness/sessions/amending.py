@@ -58,6 +58,8 @@ def propose(store: Store, scheduler: Scheduler) -> Amendment | None:
         _refuse([*fixed, *obstacles(scheduler, trials), *_unfinished(connection, scheduler)])
         people = sa.select(tables.listeners).where(tables.NOT_MACHINE, _listeners.done > 0)
         answered = connection.execute(people.where(_listeners.version.in_(pooled))).all()
+        # A version that nobody answered is in no report, so the story starts before it.
+        before = versions.about_of(connection, max(one.version for one in answered)).get("offered")
     table = answer_table(store)
     table = table[
         table["version"].isin(pooled) & (table["source"] != MACHINE) & (table["role"] == "test")
@@ -66,7 +68,7 @@ def propose(store: Store, scheduler: Scheduler) -> Amendment | None:
     counted = table[table["listener"].isin([listener_id(one.number) for one in busy_or_counted])]
     heard = {test.id: _heard(test, counted) for test in scheduler.study.tests}
     blocks = catch_up(scheduler.blocks, heard)
-    before = latest.about.get("offered") or _offered_in_format_1(trials)
+    before = before or _offered_in_format_1(trials)
     now, names = versions.offered(scheduler.study), display_names(scheduler.study.file)
     added, dropped = list(_beyond(now, before, names)), list(_beyond(before, now, names))
     done = [

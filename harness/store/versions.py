@@ -109,7 +109,7 @@ def first_versions(connection: sa.Connection) -> dict[int, int]:
 
 
 def is_amended(connection: sa.Connection, number: int) -> bool:
-    return "amends" in _about_of(connection, number + 1)
+    return "amends" in about_of(connection, number + 1)
 
 
 def pooled_with_latest(connection: sa.Connection) -> list[int]:
@@ -125,25 +125,25 @@ def is_answered(connection: sa.Connection, numbers: Sequence[int]) -> bool:
 
 
 def catching_up(connection: sa.Connection, number: int) -> list[CatchUp]:
-    return list(_about_of(connection, number).get("catch_up", ()))
+    return list(about_of(connection, number).get("catch_up", ()))
 
 
 def looks(connection: sa.Connection, number: int) -> list[Look]:
-    return list(_about_of(connection, number).get("looks", ()))
+    return list(about_of(connection, number).get("looks", ()))
 
 
 def add_look(connection: sa.Connection, number: int, look: Look) -> None:
     _note(connection, number, looks=[*looks(connection, number), look])
 
 
-def _about_of(connection: sa.Connection, number: int) -> dict[str, Any]:
+def about_of(connection: sa.Connection, number: int) -> dict[str, Any]:
     """Read whole, since PostgreSQL's JSON operators fail in a database that is not UTF-8."""
     return connection.scalar(_ABOUT, {"number": number}) or {}
 
 
 def _note(connection: sa.Connection, number: int, **keys: object) -> None:
     """The caller holds the lock on the study."""
-    about = _about_of(connection, number)
+    about = about_of(connection, number)
     connection.execute(tables.versions.update().where(_number == number).values(about=about | keys))
 
 

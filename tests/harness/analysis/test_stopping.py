@@ -1,4 +1,3 @@
-from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -27,7 +26,7 @@ def judged(listeners, items, gap, margin, taste=0.25):
     score = 3 + (gap + tastes) * (system - 0.5) + random.normal(0, 0.6, len(item))
     table = pd.DataFrame({"listener": listener, "item": item, "system": system, "score": score})
     [section] = harness.score(table, screening=False).results.sections
-    return standing([replace(allowing_for_looks(section, margin), version="1")])
+    return standing([allowing_for_looks(section, margin)])
 
 
 @pytest.mark.parametrize(
