@@ -13,12 +13,10 @@ from harness.analysis.answers import codes, sample_of
 from harness.analysis.inference.means import Mean, t_mean, two_way_variance
 from harness.analysis.inference.sample import Sample
 from harness.core.measure import Measure
-from harness.core.strengths import chances, fit_strengths, laplacian
+from harness.core.strengths import chances, fit_shrunk_strengths, fit_strengths, laplacian
 from synth.arrays import Floats, Indices
 
 _PSEUDO_WINS = 0.5
-PRIOR_LOGITS = 3
-"""In an adaptive test. Pairs are met until they look apart, which would stretch the scale."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ def fit_scale(
         if not adaptive and connected_components(totals, connection="strong")[0] > 1:
             totals += _PSEUDO_WINS * (met > 0)  # Or else some worth would not be finite.
             reason = reason or "a system always wins or always loses"
-        strength, information = fit_strengths(totals, PRIOR_LOGITS if adaptive else np.inf)
+        strength, information = (fit_shrunk_strengths if adaptive else fit_strengths)(totals)
         covariance, least = np.linalg.inv(information), float(adaptive)
         surprise = sample.score - chances(strength)[sample.system, other]
     return Scale(systems, measure, strength, covariance, sample, other, surprise, least, reason)

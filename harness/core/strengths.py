@@ -5,7 +5,8 @@ import numpy as np
 from synth.arrays import Floats
 
 _STEPS = 100
-_TOLERANCE = 1e-9
+_TOLERANCE, _SD_TOLERANCE = 1e-9, 0.02
+_USUAL_SD = 1.5
 
 
 def fit_strengths(wins: Floats, prior_sd: float = np.inf) -> tuple[Floats, Floats]:
@@ -22,6 +23,23 @@ def fit_strengths(wins: Floats, prior_sd: float = np.inf) -> tuple[Floats, Float
         gradient = (wins - met * chance).sum(axis=1) - strength / prior_sd**2
         strength += (step := np.linalg.solve(information, gradient))
         if np.abs(step).max() < _TOLERANCE:
+            break
+    return strength, information
+
+
+def fit_shrunk_strengths(wins: Floats) -> tuple[Floats, Floats]:
+    """The same under a normal prior, whose spread is estimated from the systems themselves.
+
+    Where pairs are met until they look apart, a plain fit stretches the scale. A posterior does
+    not depend on how the pairs were chosen.
+    """
+    prior_sd = _USUAL_SD
+    for _ in range(_STEPS):
+        strength, information = fit_strengths(wins, prior_sd)
+        doubt = of_differences(np.linalg.inv(information)).sum() / (2 * len(wins))
+        # The usual spread counts as one more system, since a few cannot show their own.
+        last, prior_sd = prior_sd, np.sqrt((strength @ strength + doubt + _USUAL_SD**2) / len(wins))
+        if abs(prior_sd / last - 1) < _SD_TOLERANCE:
             break
     return strength, information
 

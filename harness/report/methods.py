@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
 from harness.analysis.results import Results, Section
-from harness.analysis.worths import PRIOR_LOGITS
 from harness.core.prose import listed
 from harness.core.tidy import MACHINE, UNSTATED, WITHOUT_PEOPLE
 from harness.report import objective, phrases, stopping
@@ -114,8 +113,8 @@ def _statistics(sections: Sequence[Section], sampled: str) -> Iterator[str]:
     if any(section.modelled for section in sections):
         yield (
             "Where pairs were chosen adaptively, all scores and differences come from one scale of "
-            f"the systems: Bradley-Terry's for choices, with a normal prior of {PRIOR_LOGITS} "
-            "logits, and least squares for ratings. Its errors are clustered likewise."
+            "the systems: Bradley-Terry's for choices, under a normal prior of estimated "
+            "spread, and least squares for ratings. Its errors are clustered likewise."
         )
     if any(section.measure.detection for section in sections):
         yield (
