@@ -52,7 +52,7 @@ def lay_frames(timeline: Timeline, *, join_periods: int, waits: Floats | None = 
     times, centres, before, after, periods, repeats, runs = table.T.copy()
     gaps = np.diff(times)
     rise, fall = np.concatenate([gaps[:1], gaps]), np.concatenate([gaps, gaps[-1:]])
-    blend = _blend_joins(runs, periods, join_periods)
+    blend = blend_joins(runs, periods, join_periods)
     return Frames(times, rise, fall, centres, before, after, periods, repeats, runs, *blend)
 
 
@@ -153,7 +153,7 @@ def _period(melody: Melody, time: float, recorded: int, rate: int) -> float:
 
 
 @kernel
-def _blend_joins(runs: Indices, periods: Indices, reach: int) -> tuple[Indices, Floats]:
+def blend_joins(runs: Indices, periods: Indices, reach: int) -> tuple[Indices, Floats]:
     """Where voiced runs meet, the share of the other side falls evenly from a half to nothing."""
     partners, shares = np.zeros(len(runs), np.int64), np.zeros(len(runs))
     for join in range(1, len(runs)):

@@ -5,13 +5,15 @@ import numpy as np
 from synth.arrays import Floats
 from synth.dsp.compiled import kernel
 from synth.dsp.windows import dot
-from synth.methods.frames import Frames
+from synth.methods.frames import Frames, blend_joins
 from synth.methods.timeline import Timeline
 from synth.phones import SILENCE
 
 _CEILING = 0.99
 _RAMP_S, _EDGE_S = 0.015, 0.002
 _GREATEST_BOOST = 4.0
+# A time, not a count of periods: ten of a low voice's would flatten its consonants.
+_JOIN_S = 0.05
 
 
 def levelled(samples: Floats, timeline: Timeline, frames: Frames) -> Floats:
@@ -20,7 +22,7 @@ def levelled(samples: Floats, timeline: Timeline, frames: Frames) -> Floats:
     Changing F0 changes power, by an amount that depends on the method. Left alone, that would be
     part of every comparison.
     """
-    _match_powers(samples, timeline.speech.samples, frames)
+    _match_powers(samples, timeline.speech.samples, frames, timeline.speech.rate)
     return with_phone_gains(samples, timeline)
 
 
@@ -73,12 +75,14 @@ def _apply_phone_gains(samples: Floats, edges: Floats, gains: Floats, rate: int)
 
 
 @kernel
-def _match_powers(output: Floats, recording: Floats, frames: Frames) -> None:
+def _match_powers(output: Floats, recording: Floats, frames: Frames, rate: int) -> None:
     """Powers are blended across joins, and smoothed over three periods."""
     powers = _powers(output, recording, frames)
     sums = np.full((2, len(frames.times) + 2), 1e-12)
-    for k, share in enumerate(frames.shares):
-        wanted = powers[1, k] + share * (powers[1, frames.partners[k]] - powers[1, k])
+    period = max(frames.periods.sum(), 1) / max((frames.periods > 0).sum(), 1)
+    partners, shares = blend_joins(frames.runs, frames.periods, round(_JOIN_S * rate / period))
+    for k, share in enumerate(shares):
+        wanted = powers[1, k] + share * (powers[1, partners[k]] - powers[1, k])
         for offset, weight in enumerate((1, 2, 1)):
             sums[0, k + offset] += weight * powers[0, k]
             sums[1, k + offset] += weight * wanted

@@ -74,6 +74,17 @@ def test_smoothing_spreads_the_change_at_a_join(name):
     assert greatest_change(6) < 0.6 * greatest_change(0)
 
 
+@pytest.mark.parametrize("name", ["residual-lpc", "td-psola", "lp-psola", "hnm"])
+def test_a_step_in_level_at_a_join_is_spread_over_50_ms_on_each_side(name):
+    loud = vowel(100)[0]
+    speech = analyse_pitch(in_a_row(loud, Audio(loud.samples / 2, 16000))).speech
+    units = Units(speech, np.array([1000, 11000]), np.array([4200, 14200]))
+    powers = render(name, units, Phone("a", 400, A_100)).reshape(-1, 160).var(axis=1)
+    beside = np.r_[8:19, 21:32]  # The join's own two periods differ from method to method.
+    ramp = np.interp(beside, [14, 25], [1, 0.25])
+    assert powers[beside] / powers[5] == pytest.approx(ramp, abs=0.06)
+
+
 def test_ideal_and_mbr_forget_the_recorded_phases():
     audio = vowel(100)[0]
     for name, forgets in (("ideal-lpc", True), ("mbr-psola", True), ("td-psola", False)):
