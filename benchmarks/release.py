@@ -1,4 +1,4 @@
-"""Scoring and answering beside the first release: `python -m benchmarks.release`."""
+"""Scoring, answering and speaking beside the first release: `python -m benchmarks.release`."""
 
 import io
 import os
@@ -14,7 +14,8 @@ from benchmarks.processes import cost_of
 from benchmarks.scoring.speed import answers
 
 RELEASE = "c40a2cd"
-ROUNDS = 3
+ROUNDS = 5
+_SENTENCE = "Mañana iremos juntos al mercado."
 _COMMAND = "from harness.cli.main import main; main()"
 # Through the public entry point alone, so that it runs on both.
 _ANSWERING = """
@@ -48,13 +49,22 @@ def _answering_s(tree: Path, folder: Path) -> float:
     return float(said.split()[-1])
 
 
+def _saying_s(tree: Path, folder: Path) -> float:
+    command = sys.executable, "-P", "-c", _COMMAND, "say", _SENTENCE, "-o", folder / "said.wav"
+    cache = folder / "caches" / tree.name
+    return cost_of(*command, PYTHONPATH=str(tree), ESCUCHA_CACHE=str(cache)).processor_s
+
+
 def main() -> None:
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(folder / "release", filter="data")
-        jobs = {"Answering 1,000 trials": (_answering_s, folder)}
+        jobs = {
+            "A warm `say` of one sentence": (_saying_s, folder),
+            "Answering 1,000 trials": (_answering_s, folder),
+        }
         for listeners, items, systems, export in (
             (50, 100, 4, False),
             (50, 100, 4, True),
