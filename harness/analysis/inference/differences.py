@@ -6,9 +6,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import linalg
 from scipy.special import fdtrc, stdtr, stdtrit
-from scipy.stats import rankdata
 
 from harness.analysis.inference.means import ALPHA, Mean
 from harness.analysis.inference.model import Fit, fit_model
@@ -74,7 +74,7 @@ def compare_systems(sample: Sample, *, main: bool = False) -> Comparison:
 
 def compare_ranks(sample: Sample) -> Differences:
     """The same comparison on mid-ranks, which needs only the order of a scale's points."""
-    ranks = replace(sample, score=rankdata(sample.score) / len(sample), step=0)
+    ranks = replace(sample, score=pd.Series(sample.score).rank(pct=True).to_numpy(), step=0)
     return compare_systems(ranks).differences
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
-from statsmodels.stats.proportion import proportion_confint
 
 from harness.analysis.inference.sample import Sample, count, levels
 from synth.arrays import Floats, Indices
@@ -90,6 +89,8 @@ def t_mean(value: float, spread: Spread, neutral: float = 0) -> Mean:
 
 def mean_share(sample: Sample) -> Mean:
     """A proportion with Wilson's interval, at the sample size that clustering leaves."""
+    from statsmodels.stats.proportion import proportion_confint  # Slow to import.
+
     value = float(sample.score.sum() / sample.out_of.sum())
     if reason := sample.shortage():
         return Mean(value, reason=reason)
