@@ -88,8 +88,7 @@ def main() -> None:
     method = (
         f"The crowd of [the load test](load.md) on SQLite: {listeners} listeners arrive over "
         f"{ARRIVAL_S} s and go on for {HOLD_S} s. Then another program locks the store for "
-        f"{LOCKED_S} s, {WAITING} answers are sent, and the page is fetched. Each server ran once, "
-        "on a machine that was shared with other work."
+        f"{LOCKED_S} s, {WAITING} answers are sent, and the page is fetched. Each server ran once."
     )
     results = table(["Server", *TALLY_HEADER, "The page while locked", "Load average"], rows)
     command = f"python -m benchmarks.servers RELEASED {listeners}"

@@ -11,6 +11,7 @@ import typer
 from benchmarks.experiments.headline import headline
 from harness.cli.main import build
 from harness.core.tidy import COLUMNS, LATER_COLUMNS, MEASURE_COLUMNS
+from harness.study.loading import load_study
 from tests.conftest import ESCUCHA
 from tests.studies import Site, any_response, save, serving, voice_like
 
@@ -122,6 +123,11 @@ def test_the_manual_explains_every_column_of_the_export():
         for name, meaning in (COLUMNS | LATER_COLUMNS | MEASURE_COLUMNS).items()
         if f"| `{name}` | {meaning} |" not in text
     ] == []
+
+
+@pytest.mark.parametrize("name", ["choices", "hoyos", "hoyos-noise", "mos", "sentences"])
+def test_the_studies_of_the_experiments_open(name):
+    assert all(test.items for test in load_study(ROOT / "results" / name).tests)
 
 
 def test_the_headline_table_is_what_the_stored_answers_give():
