@@ -29,7 +29,7 @@ def take_controls(name: str, model: str, jobs: int) -> None:
 
 def _write_noise(study: Path) -> None:
     """Another stretch of noise in place of each built-in word."""
-    lists = (ROOT / "harness/protocols/items" / f"{name}.tsv" for name in ("rhyme", "stress"))
+    lists = (ROOT / "harness/protocols/items/es" / f"{name}.tsv" for name in ("rhyme", "stress"))
     items = pd.concat(pd.read_csv(path, sep="\t") for path in lists)["id"]
     noise = 0.05 * speech_shaped_noise(RATE, _WORD_S * len(items)).samples
     for item, stretch in zip(items, np.array_split(noise, len(items)), strict=True):
