@@ -84,7 +84,7 @@ def measure(study: StudyLike, *, jobs: int = 1) -> Scored:
 
     results = measures_alone(measure_study(_loaded(study), jobs=jobs))
     _warn(results.warnings)
-    return Scored(results)
+    return Scored(results, inputs=_paths(study))
 
 
 def score(
@@ -148,7 +148,8 @@ def score(
     shown = {**results.facts.display_names, **(names or {})}
     facts = replace(results.facts, title=title or results.facts.title, display_names=shown)
     _warn(results.warnings)
-    return Scored(replace(results, facts=facts), given.folder, given.clips)
+    inputs = [*_paths(frame), *_paths(measures or ())]
+    return Scored(replace(results, facts=facts), given.folder, given.clips, inputs)
 
 
 def plan(

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
-from harness.study.outputs import check_results_folder
 from synth.errors import EscuchaError, suggest
 
 if TYPE_CHECKING:
@@ -121,8 +120,6 @@ def command(
     systems = {one.system for section in sections for one in section.scores}
     for system in names.keys() - systems:
         raise EscuchaError(f"--name: there is no system '{system}'. {suggest(system, systems)}")
-    if out:
-        check_results_folder(out, scored.write, paths)
     present(scored, out, in_json=in_json)
 
 

@@ -1,7 +1,8 @@
 """Results as a notebook holds them."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,21 @@ from harness.analysis.answers import Clips
 from harness.analysis.results import Results
 from harness.report.records import as_json
 from harness.report.terminal import terminal_text
+from harness.study.outputs import check_results_folder
 
 
 class Scored:
     """The results of `score`. It prints as tables, and a notebook shows it as the report."""
 
     def __init__(
-        self, results: Results, folder: Path | None = None, clips: Callable[[], Clips] = dict
+        self,
+        results: Results,
+        folder: Path | None = None,
+        clips: Callable[[], Clips] = dict,
+        inputs: Iterable[Path] = (),
     ) -> None:
         self.results, self._clips = results, clips
+        self._inputs = [path.absolute() for path in inputs]
         self.folder = folder
         """Where a study keeps its results. None for a file or a data frame."""
 
@@ -57,10 +64,12 @@ class Scored:
         return self.to_dict()[key]
 
     def write(self, folder: str | PathLike[str]) -> None:
-        """Write what `escucha score --out` writes."""
+        """Write what `escucha score --out` writes, unless that would replace what was scored."""
         from harness.report.folder import write_results
 
-        write_results(self.results, Path(folder), self._clips())
+        write = partial(write_results, self.results, clips=self._clips())
+        check_results_folder(Path(folder), write, self._inputs)
+        write(Path(folder))
 
     def text(self, width: int = 80) -> str:
         """What `escucha score` prints."""

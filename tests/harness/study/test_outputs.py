@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import harness
 from synth.errors import EscuchaError
 from tests.studies import Site, make_study
 
@@ -88,3 +89,21 @@ def test_results_may_stand_beside_their_answers_but_never_replace_them(command):
     command("score", "mine.csv", "--out", ".")
     assert Path("mine.csv").read_bytes() == before[Path("scores.csv")]
     assert Path("report.html").exists()
+
+
+def test_results_written_from_python_never_replace_their_answers(command, monkeypatch):
+    command("export", "a", "-o", "scores.csv")
+    before, folder, scored = everything(), Path.cwd(), harness.score("scores.csv")
+    with monkeypatch.context() as notebook:
+        notebook.chdir("a")
+        with pytest.raises(EscuchaError, match=r"scores\.csv is an input"):
+            scored.write(folder)
+    assert everything() == before
+
+
+def test_a_study_s_own_results_folder_is_guarded_too(command):
+    Path("a/results").mkdir()
+    Path("a/results/scores.csv").hardlink_to("a/items.csv")
+    with pytest.raises(EscuchaError, match=r"scores\.csv is used by the study"):
+        command("score", "a")
+    assert not Path("a/results/report.html").exists()
