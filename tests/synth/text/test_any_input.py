@@ -131,6 +131,18 @@ def test_an_accent_that_a_word_always_has_need_not_be_typed(text):
     assert spoken(typed) == spoken(text).translate(str.maketrans("áéíóú", "aeiou"))
 
 
+@pytest.mark.parametrize(
+    "stressed",
+    [
+        "húyo inclúyo conclúyo constrúyo destrúyo incomóda incomódo ejercíto autentíca lidéres",
+        "cronométro variámos contrariámos véra cáyo comisária futból beisból suméria antinómia",
+        "colofónia filactéria bandóla acrómion górdon",
+    ],
+)
+def test_a_word_spelt_rightly_keeps_its_stress_though_an_accent_would_make_another(stressed):
+    assert ipa(stressed.translate(str.maketrans("áéíóú", "aeiou"))) == ipa(stressed)
+
+
 def test_a_word_that_exists_without_an_accent_is_left_alone():
     said = ipa("publico hacia seria cambiamos acabamos fueron materia canon tomas quisimos")
     assert said.replace(".", "") == (
