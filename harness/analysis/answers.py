@@ -87,11 +87,14 @@ def in_order(names: Iterable[str]) -> list[str]:
     )
 
 
+def with_our_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with `QUESTION` and its like, whatever an export had to call them."""
+    return table.assign(**{n: table.get(n, table.get(ours(n[1:], table.columns))) for n in _OURS})
+
+
 def completed(table: pd.DataFrame) -> pd.DataFrame:
     """A table with every column that scoring reads, as text or as numbers."""
-    answers = table.reset_index(drop=True)
-    for name in _OURS:
-        answers[name] = answers.get(name, answers.get(ours(name[1:], answers.columns)))
+    answers = with_our_columns(table.reset_index(drop=True))
     if ALONG not in answers:
         answers[ALONG] = _places_along(answers)
     answers[SLOT] = pd.to_numeric(answers.get("slot", pd.Series(dtype=float)), errors="coerce")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from harness.analysis.answers import OPTION, QUESTION, rows_where
+from harness.analysis.answers import OPTION, QUESTION, rows_where, with_our_columns
 from harness.core.measure import Measure
 from harness.core.tidy import MEASURE
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
@@ -54,7 +54,7 @@ class Verdict:
 
 def screen(table: pd.DataFrame, rules: ScreeningRules, *, flags: bool = True) -> list[Verdict]:
     """Apply each rule that the table has the columns for, or only those that exclude."""
-    answers = _completed(table)
+    answers = _completed(with_our_columns(table))
     roles, measures = set(answers["role"].unique()), answers[MEASURE].dropna().unique()
     # Even on no rows a rule takes milliseconds, which a server's listeners would wait for.
     applied: list[tuple[str, Callable[[pd.DataFrame], Reasons], object]] = [

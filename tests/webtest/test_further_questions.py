@@ -4,6 +4,8 @@ import pytest
 
 from harness import score
 from harness.sessions.export import answer_table, table_csv
+from harness.sessions.looks import finished
+from harness.sessions.roster import roster
 from harness.study.loading import load_study
 from synth.errors import EscuchaError
 from tests.studies import SYSTEMS, Site, make_study, one_test
@@ -85,6 +87,19 @@ def test_p835_asks_three_questions_in_two_orders_and_counts_a_failed_check_once(
         "failed gold items (1 of 1 checks wrong)"
     }
     assert {s["question"]: s["mean"] for s in scored["unscreened"]["scores"]} == points
+
+
+@pytest.mark.parametrize("allowed", [0, 1])
+def test_the_list_of_participants_counts_a_p835_check_as_the_report_does(tmp_path, allowed):
+    gold = [{"audio": f"audio/{ALFA}/i0.wav", "answer": 5}]
+    tests = [one_test("p835", gold=gold, training=0)]
+    site = Site(make_study(tmp_path, tests, screening={"failed_checks_allowed": allowed}))
+    take(site, lambda trial: {"response": 1}, listeners=2)
+    listed = roster(site.store, answer_table(site.store), load_study(tmp_path).file.screening)
+    reason = "" if allowed else "failed gold items (1 of 1 checks wrong)"
+    assert list(listed["excluded"]) == [reason] * 2
+    with site.store.reading() as connection:
+        assert finished(connection, 1) == (2 if allowed else 0)
 
 
 def test_bs1116_scores_the_difference_and_excludes_who_cannot_tell(tmp_path):
