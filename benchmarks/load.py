@@ -38,7 +38,7 @@ from harness.store.versions import looks
 from tests.webtest.conftest import Postgres
 
 LISTENERS, ARRIVAL_S, HOLD_S, WATCHED_ANSWERS = 500, 25, 20, 100_000
-ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS = 16, 12
+ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS, ADAPTIVE_RUNS = 16, 12, 5
 LOCKED_S = 8
 POSTGRES_LISTENERS = 1000
 STORED_ANSWERS = 500_000
@@ -81,17 +81,20 @@ def watched(folder: Path, trees: Trees) -> str:
 
 
 def adaptive(folder: Path, _: Trees) -> str:
-    study = write_adaptive_study(folder, ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS)
-    with served(ROOT, study) as server:
-        idle_s = server.processor_s()
-        tally = asyncio.run(paced([server.port], LISTENERS, ARRIVAL_S, 40))
-        cost = _per_trial(server.processor_s() - idle_s, tally)
-    with open_store(study, None) as store, store.reading() as connection:
-        row = [*tally_cells(tally), cost, len(looks(connection, 1))]
+    rows = []
+    for run in range(1, ADAPTIVE_RUNS + 1):
+        study = write_adaptive_study(folder / str(run), ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS)
+        with served(ROOT, study) as server:
+            idle_s = server.processor_s()
+            tally = asyncio.run(paced([server.port], LISTENERS, ARRIVAL_S, 40))
+            cost = _per_trial(server.processor_s() - idle_s, tally)
+        with open_store(study, None) as store, store.reading() as connection:
+            rows.append([run, *tally_cells(tally), cost, len(looks(connection, 1))])
     return (
         f"## {LISTENERS} listeners, with adaptive pairs and a stopping rule\n\nThey arrive over "
         f"{ARRIVAL_S} s, and each compares {ADAPTIVE_TRIALS} pairs of {ADAPTIVE_SYSTEMS} systems. "
-        "Looks are taken as they finish.\n\n" + table([*TALLY_HEADER, _COST, "Looks"], [row])
+        "Looks are taken as they finish. The slowest answers vary much between runs, so every run "
+        "is given.\n\n" + table(["Run", *TALLY_HEADER, _COST, "Looks"], rows)
     )
 
 
