@@ -26,9 +26,11 @@ _RENDERING = f"""\
 
 Every tenth sentence of `everyday.tsv` in the voice `allison`, at each pair of the pitch and rate
 factors {", ".join(map(str, _FACTORS))}. F0 error is the median over the frames that Praat finds
-voiced. The table gives the worst pair, and for duration the worst sentence. `splice` keeps its
-units' durations and F0. Speed is at factors of 1, in processor time, best of {_REPEATS}. WORLD
-synthesises the same sentences from parameters that were analysed beforehand."""
+voiced, against the Target's contour. The melody `model` imposes that contour. The default,
+`natural`, [keeps the units' fine F0](../docs/prosody.md#the-units-own-prosody) around it, which
+counts as error here. The table gives the worst pair, and for duration the worst sentence.
+`splice` keeps its units' durations and F0. Speed is at factors of 1, in processor time,
+best of {_REPEATS}. WORLD synthesises the same sentences from parameters analysed beforehand."""
 _RESYNTHESIS = f"""\
 ## Changing a recording
 
@@ -39,7 +41,8 @@ sentence with both factors at 1, and means little for methods that replace the r
 
 
 def main() -> None:
-    header = ["Method", "Times real time", "F0 error, cents", "Duration error, ms"]
+    f0_errors = ["F0 error with `model`, cents", "F0 error with `natural`, cents"]
+    header = ["Method", "Times real time", *f0_errors, "Duration error, ms"]
     rendering = table(header, _rendering())
     resynthesis = table(["Method", "Times real time", "SNR unchanged, dB"], _resynthesis())
     sections = (_RENDERING, rendering, _RESYNTHESIS, resynthesis)
@@ -48,16 +51,24 @@ def main() -> None:
 
 def _rendering() -> Iterator[list[str]]:
     rows = (SHARED / "data/sentences/everyday.tsv").read_text(encoding="utf-8").splitlines()[1::10]
-    said = [each for row in rows for each in utter_text(row.split("\t")[2], Settings())]
+    imposed, said = (
+        [each for row in rows for each in utter_text(row.split("\t")[2], settings)]
+        for settings in (Settings(melody="model"), Settings())
+    )
     for name in METHODS:
         speed = _speed(partial(Utterance.render, method=name), said)
         if name == "splice":
-            yield [f"`{name}`", speed, "", ""]
+            yield [f"`{name}`", speed, "", "", ""]
             continue
-        errors = [_errors(name, said, *factors) for factors in product(_FACTORS, repeat=2)]
-        yield [f"`{name}`", speed, *(f"{worst:.2f}" for worst in np.max(errors, axis=0))]
+        cents, late_ms = np.transpose([_worst_errors(name, imposed), _worst_errors(name, said)])
+        yield [f"`{name}`", speed, *(f"{worst:.2f}" for worst in (*cents, max(late_ms)))]
     analysed = [_world_analysis(each.render("td-psola")) for each in said]
-    yield ["WORLD", _speed(_world_synthesis, analysed), "", ""]
+    yield ["WORLD", _speed(_world_synthesis, analysed), "", "", ""]
+
+
+def _worst_errors(name: str, said: Sequence[Utterance]) -> list[float]:
+    errors = [_errors(name, said, *factors) for factors in product(_FACTORS, repeat=2)]
+    return list(np.max(errors, axis=0))
 
 
 def _errors(name: str, said: Sequence[Utterance], pitch: float, rate: float) -> tuple[float, float]:

@@ -122,7 +122,9 @@ def main() -> None:
         f"seeds. The last system is planted {EFFECT} points above the first, or level with it. "
         "For screening, 6 of the 30 are careless, and caught means excluded or flagged. Imbalance "
         "is the gap between two systems' numbers of answers in one domain of one listener. "
-        f"`folders` has {FOLDER_ITEMS} items; `actor` rates one system, so it has no difference. "
+        f"`folders` has {FOLDER_ITEMS} items; `actor` and `stress-cues` rank no systems, so they "
+        "have no difference. A careful listener answers one check trial in 200 at random, and one "
+        "such slip can exclude them where, as in `enhancement`, every check must be passed. "
         "The simulated listeners are our own model of people, so these rates show that the rules "
         "work as meant, not how real listeners will fare."
     )
