@@ -87,14 +87,16 @@ def in_order(names: Iterable[str]) -> list[str]:
     )
 
 
-def with_our_columns(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with `QUESTION` and its like, whatever an export had to call them."""
-    return table.assign(**{n: table.get(n, table.get(ours(n[1:], table.columns))) for n in _OURS})
+def our_column(table: pd.DataFrame, name: str) -> "pd.Series[Any] | None":
+    """`QUESTION` or one of its like, whatever an export had to call it."""
+    return table.get(name, table.get(ours(name[1:], table.columns)))
 
 
 def completed(table: pd.DataFrame) -> pd.DataFrame:
     """A table with every column that scoring reads, as text or as numbers."""
-    answers = with_our_columns(table.reset_index(drop=True))
+    answers = table.reset_index(drop=True)
+    for name in _OURS:
+        answers[name] = our_column(answers, name)
     if ALONG not in answers:
         answers[ALONG] = _places_along(answers)
     answers[SLOT] = pd.to_numeric(answers.get("slot", pd.Series(dtype=float)), errors="coerce")

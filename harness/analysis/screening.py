@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from harness.analysis.answers import OPTION, QUESTION, rows_where, with_our_columns
+from harness.analysis.answers import OPTION, QUESTION, our_column, rows_where
 from harness.core.measure import Measure
 from harness.core.tidy import MEASURE
 from harness.protocols.headphones import HEADPHONE_CHECKS, HEADPHONE_TRIALS
@@ -37,7 +37,6 @@ five-point scale gives about 3, and honest listeners seldom pass this on 20 answ
 limit widens as chance does."""
 
 _TEXT_DEFAULTS = {"test": "", "protocol": "", "condition": "", "other_system": "", "role": "test"}
-_TEXT_DEFAULTS |= {QUESTION: "", OPTION: ""}
 _NUMBERS = ("score", "score_max", "expected", "options", "choice", "trial")
 _TIMES = ("audio_seconds", "response_seconds")
 
@@ -54,7 +53,7 @@ class Verdict:
 
 def screen(table: pd.DataFrame, rules: ScreeningRules, *, flags: bool = True) -> list[Verdict]:
     """Apply each rule that the table has the columns for, or only those that exclude."""
-    answers = _completed(with_our_columns(table))
+    answers = _completed(table)
     roles, measures = set(answers["role"].unique()), answers[MEASURE].dropna().unique()
     # Even on no rows a rule takes milliseconds, which a server's listeners would wait for.
     applied: list[tuple[str, Callable[[pd.DataFrame], Reasons], object]] = [
@@ -80,6 +79,9 @@ def _completed(table: pd.DataFrame) -> pd.DataFrame:
     answers = table[["listener", "system", "item", MEASURE]].reset_index(drop=True)
     for name, default in _TEXT_DEFAULTS.items():
         answers[name] = table[name].fillna(default).to_numpy() if name in table else default
+    for name in QUESTION, OPTION:
+        own = our_column(table, name)
+        answers[name] = "" if own is None else own.fillna("").to_numpy()
     for name in (*_NUMBERS, *_TIMES):
         given = pd.to_numeric(table[name], errors="coerce") if name in table else None
         answers[name] = np.nan if given is None else given.to_numpy(float, na_value=np.nan)
