@@ -205,7 +205,7 @@ def choose_spreads(
         raise EscuchaError("--percent-right must lie between 0 and 100.")
     if pilot:
         spreads = _spreads_of_pilot(pilot)
-        origin = "estimated from the pilot, and as rough as it is small"
+        origin = "from the pilot, with a standard error added to the variance of each interaction"
     elif layout:
         spreads, origin = layout.assumed_spreads(percent_right)
     elif percent_right is not None:
@@ -220,7 +220,11 @@ def choose_spreads(
 
 
 def _spreads_of_pilot(pilot: Results) -> Spreads:
-    """Return the standard deviations that the mixed model estimated in a pilot's only test."""
+    """Return the standard deviations that the mixed model estimated in a pilot's only test.
+
+    Power depends most on the interactions, which a small pilot often puts at zero. So their
+    variances are taken one standard error above the estimates.
+    """
     if len(pilot.scored_tests) != 1:
         tests = ", ".join(f"'{estimates.section.title}'" for estimates in pilot.scored_tests)
         raise EscuchaError(
@@ -235,7 +239,11 @@ def _spreads_of_pilot(pilot: Results) -> Spreads:
         )
     # A factor that the design could not tell from another has no column.
     return Spreads(
-        **{field.name: getattr(test, f"sd_{field.name}", 0) for field in fields(Spreads)}
+        listener=getattr(test, "sd_listener", 0),
+        item=getattr(test, "sd_item", 0),
+        listener_by_system=getattr(test, "upper_sd_listener_by_system", 0),
+        item_by_system=getattr(test, "upper_sd_item_by_system", 0),
+        noise=test.sd_noise,
     )
 
 

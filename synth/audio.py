@@ -93,18 +93,18 @@ class Audio:
         write_whole(Path(path), self.wav())
 
 
-def read_audio(path: Path, *, longest_s: float = LONGEST_FILE_S) -> Audio:
+def read_audio(path: str | PathLike[str], *, longest_s: float = LONGEST_FILE_S) -> Audio:
     """Read the whole of an audio file, in any format that is listed in `AUDIO_SUFFIXES`.
 
     A file that is cut short, damaged, empty, not finite or longer than `longest_s` seconds raises
     `EscuchaError`.
 
     >>> Audio(np.full(8000, 0.25, dtype=np.float32), rate=16000).save("take.wav")
-    >>> audio = read_audio(Path("take.wav"))
+    >>> audio = read_audio("take.wav")
     >>> audio.seconds, audio.rate, audio.peak
     (0.5, 16000, 0.25)
     """
-    data = read_bytes(path, limit_mb=_MOST_MB_PER_S * longest_s)
+    data = read_bytes(Path(path), limit_mb=_MOST_MB_PER_S * longest_s)
     return decode_audio(data, str(path), longest_s=longest_s)
 
 

@@ -31,6 +31,7 @@ from harness.presentation.numbers import number
 from harness.statistics.differences import Comparison, compare_ranks, compare_systems
 from harness.statistics.means import Estimate
 from harness.statistics.multiplicity import holm
+from harness.statistics.variances import BY_SYSTEM
 
 
 class Means(Analysis):
@@ -203,14 +204,21 @@ def _with_rank_check(contrasts: pd.DataFrame, answers: SectionAnswers) -> pd.Dat
 
 
 def _with_variances(tests: pd.DataFrame, overall: Comparison, section: Section) -> pd.DataFrame:
-    """Add the model's standard deviations, such as `sd_listener`, to the frame `tests`."""
+    """Add the model's standard deviations, such as `sd_listener`, to the frame `tests`.
+
+    Each interaction also gets an upper one, whose variance is one standard error higher.
+    """
     if overall.fit is None:
         return tests
     variances = overall.fit.variances
-    deviations = {
-        f"sd_{factor.replace(' ', '_')}": math.sqrt(variance) * section.measure.factor
-        for factor, variance in variances.values.items()
-    }
+    deviations = {}
+    for index, (factor, variance) in enumerate(variances.values.items()):
+        name = f"sd_{factor.replace(' ', '_')}"
+        deviations[name] = math.sqrt(variance) * section.measure.factor
+        if factor in BY_SYSTEM.values():
+            standard_error = math.sqrt(variances.covariance[index, index])
+            upper = math.sqrt(variance + standard_error)
+            deviations[f"upper_{name}"] = upper * section.measure.factor
     return tests.assign(variance_method=variances.method, **deviations)
 
 

@@ -1,8 +1,9 @@
 """Rendering the audio that is measured, so that no value depends on a study's other systems.
 
 Listeners hear all systems at the lowest sample rate among them, and lowered alike if one would
-clip. A measure gets a clip and its reference as they would be if the study had only those two.
-Usually that is the file that listeners hear, and nothing is made.
+clip. A measure gets a clip at the rate of its reference instead, so that all systems are measured
+over one band, and a band that a system lacks counts against it. Usually that is the file that
+listeners hear, and nothing is made.
 """
 
 import math
@@ -126,11 +127,13 @@ class _Preparer:
     def _render(
         self, spec: StimulusSpec, reference: str, reference_sources: Sequence[Source]
     ) -> list[Sound]:
-        """Render a clip and its references at the sample rate and channels that they share, all
-        attenuated alike if one would clip. Return the clip's sound first, then the references'.
+        """Render a clip and its references at the references' sample rate, all attenuated alike
+        if one would clip. Return the clip's sound first, then the references'.
         """
         sources = [spec.required_source, *reference_sources]
-        rate, channels = shared_format(self._study, [self._examine(source) for source in sources])
+        own_properties, *of_references = [self._examine(source) for source in sources]
+        rate, _ = shared_format(self._study, of_references or [own_properties])
+        _, channels = shared_format(self._study, [own_properties, *of_references])
         recipe = replace(self._rendered.recipes[spec.slot], rate=rate, channels=channels)
         is_untouched = recipe.measure == "untouched"
         gain_db = 0 if is_untouched else self._gains_db.get(reference)

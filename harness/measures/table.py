@@ -241,14 +241,9 @@ def _unmeasured(measured: _Measured) -> Iterator[_Unmeasured]:
 
 
 def _warnings(measured: _Measured, unmeasured: Sequence[_Unmeasured]) -> Iterator[str]:
-    """Yield a measure's warnings: no clips, mixed sample rates, and why clips have no value."""
+    """Yield a measure's warnings: that it has no clips, or why some have no value."""
     if not measured.clips:
         yield f"Measure '{measured.entry.id}' has measured no clip. Run `escucha measure`."
-    if not measured.entry.file and len({clip.sound.rate for clip in measured.clips}) > 1:
-        yield (
-            f"Measure '{measured.entry.id}' compares systems of different sample rates."
-            f"{_rates_sentence(measured)} To measure all in one band, state `audio: {{rate: ...}}`."
-        )
     by_reason = defaultdict(list)
     for clip in unmeasured:
         by_reason[clip.measure, clip.reason].append(f"{clip.system}/{clip.item}")
@@ -287,7 +282,4 @@ def _rates_sentence(measured: _Measured) -> str:
     groups = [
         f"{rate / 1000:g} kHz for {prose.listed(names)}" for rate, names in systems_by_rate.items()
     ]
-    return (
-        f" The audio that it was given was sampled at {', and at '.join(groups)}, so those values "
-        "cover different bands."
-    )
+    return f" The audio that it was given was sampled at {', and at '.join(groups)}."

@@ -17,8 +17,10 @@ import sqlalchemy as sa
 from harness.core.trial import Answer, Trial
 from harness.design.pairing import Tally, next_pairs
 from harness.design.schedule import Scheduler
+from harness.exports.answers import ANSWERED_TRIALS
 from harness.protocols import marks
-from harness.store import tables
+from harness.store import tables, versions
+from harness.store.trials import read_trial
 
 _pairs = tables.pairs.c
 # SQLAlchemy reserves the columns' own names in an update, hence the prefixes.
@@ -117,6 +119,36 @@ class PairChooser:
             pair, *others = next_pairs(tallies, Random(seed))
             spare_pairs.extend(others)
             return pair
+
+
+def recount_tally(connection: sa.Connection) -> None:
+    """Count each pair's answers and wins again, so that nothing remains of erased answers.
+
+    The tallies of earlier versions steer no newcomer, and are left empty.
+    """
+    # In the order in which answers lock these rows, so that neither waits for the other.
+    keys = sorted(connection.execute(sa.select(*tables.pairs.primary_key)))
+    if not keys:
+        return
+    for key in keys:
+        connection.execute(
+            tables.pairs.update().filter_by(**key._asdict()).values(answers=0, wins=0)
+        )
+
+    pooled = versions.pooled_with_latest(connection)
+    listeners = sa.select(tables.listeners.c.number).where(tables.listeners.c.version.in_(pooled))
+    shares: dict[tuple[str, ...], list[float]] = defaultdict(list)
+    for row in connection.execute(ANSWERED_TRIALS.where(tables.answers.c.listener.in_(listeners))):
+        trial = read_trial(row.trial)
+        if trial.adaptive:
+            share = _first_systems_share(Answer.of(trial, row.response))
+            shares[trial.test, trial.condition, *trial.treatment].append(share)
+    for version, test, condition, first, second in keys:
+        if version == pooled[-1] and (of_pair := shares.get((test, condition, first, second))):
+            counts = _Increment(
+                test, condition, (first, second), answers=len(of_pair), wins=sum(of_pair)
+            )
+            _add_to_tally(connection, version, counts)
 
 
 def _add_to_tally(connection: sa.Connection, version: int, increment: _Increment) -> int:

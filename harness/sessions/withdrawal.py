@@ -6,6 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from harness.forms.text import is_storable_text
+from harness.sessions.adapting import recount_tally
 from harness.sessions.admission import find_participant
 from harness.sessions.block_release import set_counted
 from harness.store import tables
@@ -84,4 +85,5 @@ def _erase(connection: sa.Connection, listener: sa.Row[Any], earlier_state: str)
     connection.execute(update.values(state="withdrawn", done=0, questionnaire={}, parameters={}))
     withdrawal = {"listener": listener.number, "earlier_state": earlier_state}
     connection.execute(tables.withdrawals.insert(), withdrawal)
+    recount_tally(connection)
     set_counted(connection, listener, False)

@@ -20,6 +20,7 @@ from harness.protocols.headphones import HEADPHONE_CHECKS
 from harness.sheets import csv_text
 from harness.stimuli.cache import HIGHEST_PEAK, Stimulus, StimulusFolder
 from harness.stimuli.catalogue import Stimuli, common_format, headphone_slot, noise_slot
+from harness.stimuli.continua import require_choice_of_levelling
 from harness.stimuli.noise import speech_shaped_noise, staircase_noise
 from harness.stimuli.properties import AudioProperties
 from harness.stimuli.recipes import Recipe
@@ -102,7 +103,7 @@ def render(
     if fresh:
         _discard(study, fresh, heard)
     renderer = Renderer(study, jobs=jobs, heard=heard)
-    stimuli = renderer.run(check_commands=True)
+    stimuli = renderer.run(checks=True)
     name = record_name(digest(stimuli.audio_of_test(test.id)) for test in study.tests)
     save_record(folder, name, renderer.record)
     rows = [_manifest_row(folder, spec, stimuli.by_slot[spec.slot]) for spec in renderer.specs]
@@ -137,20 +138,23 @@ class Renderer:
         self.made = 0
         """How many stimuli had to be made."""
 
-    def run(self, *, check_commands: bool = False) -> Stimuli:
+    def run(self, *, checks: bool = False) -> Stimuli:
         """Make or find every stimulus of the study, and return them all.
 
-        With `check_commands`, raise if a user's command no longer gives the audio that is cached.
+        With `checks`, raise if a user's command no longer gives the audio that is cached, or if
+        levelling would spoil a continuum that nobody has heard yet.
         """
         study = self._study
-        if check_commands:
+        if checks:
             self._check_sources()
         properties = self._examine_sources()
+        if checks and not self._heard.stimuli:
+            require_choice_of_levelling(study, self.specs, properties)
         rate, channels = common_format(study, self.specs, properties)
         warnings = audio_warnings(study, self.specs, properties, rate)
         recipes = _recipes(study, self.specs, properties, rate, channels)
         self.recipes = {spec.slot: recipe for spec, recipe in zip(self.specs, recipes, strict=True)}
-        if check_commands:
+        if checks:
             self._check_conditions(recipes)
         by_slot = self._apply_recipes(recipes)
 

@@ -9,6 +9,8 @@ from scipy.special import expit
 from scipy.stats import kendalltau
 
 import harness
+from harness.sessions.withdrawal import withdraw_listener
+from harness.store import tables
 from harness.store.database import set_closed
 from synth.errors import EscuchaError
 from tests.studies import Site, edit_study, make_study, one_test
@@ -139,3 +141,24 @@ def test_a_rehearsal_shows_the_saving(tmp_path, command):
         printed.split()
     )
     assert harness.answers(tmp_path, rehearsal=True)["listener"].nunique() == 10
+
+
+def test_a_withdrawal_leaves_nothing_in_the_tally(tmp_path, database):
+    make_study(tmp_path, [one_test("preference", design="adaptive")], systems=NAMES[:3], items=6)
+    site = Site(tmp_path, database=database)
+    with site.store:
+        for seed in range(3):
+            listener = site.listener()
+            listener.take(respond=judge(site, listener, Random(seed)))
+        withdraw_listener(site.store, 2)
+        with site.store.reading() as connection:
+            tally = connection.execute(tables.pairs.select()).all()
+
+    rows = harness.answers(tmp_path, database=database).query("role == 'test'")
+    assert len(rows) == sum(pair.answers for pair in tally) == 12
+    winners = rows["system"].where(rows["score"] == 1, rows["other_system"])
+    losers = rows["other_system"].where(rows["score"] == 1, rows["system"])
+    wins = Counter(zip(winners, losers, strict=True))
+    for pair in tally:
+        assert pair.wins == wins[pair.first, pair.second]
+        assert pair.answers - pair.wins == wins[pair.second, pair.first]

@@ -38,7 +38,19 @@ def test_a_third_system_changes_no_value(tmp_path):
     after = harness.measure(study)
     for measure in measures:
         assert totals(after, measure["id"])["hissy"] == totals(before, measure["id"])["hissy"]
-    assert "8 kHz for phone, and at 16 kHz for hissy" in after["warnings"][0]
+
+
+def test_a_low_sample_rate_counts_as_the_loss_of_its_band(tmp_path):
+    def narrow(sound):
+        return Audio(sound, RATE).resampled(8000)
+
+    systems = {"filtered": lambda s, _: narrow(s).resampled(RATE).samples, "phone": lambda s, _: s}
+    study = study_of(tmp_path, systems, [{"id": "mcd", "reference": "natural"}], items=2)
+    for number in range(2):
+        save(study / "phone" / f"i{number}.wav", narrow(speech(number)).samples, 8000)
+    distortion = totals(harness.measure(study), "mcd")
+    assert distortion["filtered"]["mean"] > 3
+    assert distortion["phone"]["mean"] == pytest.approx(distortion["filtered"]["mean"], abs=0.1)
 
 
 def test_estoi_has_no_value_for_extra_speech_but_has_for_noise_and_echo(tmp_path):

@@ -43,3 +43,15 @@ def test_a_pilot_gives_the_variances(escucha, tmp_path):
     planned = json.loads(escucha("plan", tmp_path / "pilot.csv", *arguments).stdout)
     assert list(planned["spreads"].values()) == pytest.approx([0.5, 1, 0.2, 0.25, 0.7], rel=0.25)
     assert planned["listeners"] == pytest.approx(Plan(0.3).listeners_needed(40), abs=6)
+
+
+@pytest.mark.slow
+def test_a_small_pilot_seldom_makes_the_plan_too_hopeful():
+    pilot = Simulation("unrounded ratings", "within", 10, 8, (3, 3.2))
+    random = np.random.default_rng(0)
+    real_powers = []
+    for _ in range(25):
+        scored = harness.score(as_table(pilot.draw(random)), screening=False)
+        items = harness.plan(0.3, listeners=30, pilot=scored)["items"] or 1000
+        real_powers.append(Plan(0.3, pilot.spreads).power(30, items))
+    assert np.mean(np.array(real_powers) >= 0.8) >= 0.85
