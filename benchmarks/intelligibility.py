@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import judges
-from benchmarks.page import RESULTS, table, write_page
+from benchmarks.page import RESULTS, table, write_section
 
 _CLIPS = "id, errors, said, heard"
 _KINDS = ("statement", "yes-no-question", "wh-question")
@@ -25,7 +25,7 @@ def main(systems: list[str]) -> None:
     header = ["System", "Word errors", "Interval", "Character errors", *_KINDS, "Words a minute"]
     rows = table(header, [[system, *_row(system, own)] for system, own in measured.items()])
     command = "python -m benchmarks.intelligibility"
-    write_page("intelligibility", "Word error rate", command, rows, _METHOD, judges.ROWS)
+    write_section("synthesizer", "Word error rate", command, rows, _METHOD, judges.ROWS)
 
 
 def _judge(system: str, folder: Path) -> dict[str, Any]:

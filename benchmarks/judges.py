@@ -30,10 +30,11 @@ SYSTEMS: dict[str, dict[str, Any]] = {
 ROWS = """\
 A row is the voice `allison` with `td-psola` and the default options, but for what it names. It says
 the 80 sentences of `everyday.tsv`, one of which is among the 240 that
-[the voice was tuned on](voice.md). `fresh-sentences` says those of `benchmarks/voice/fresh.tsv`,
-which a language model wrote and nothing was tuned on. `daniel-dona` is built from the 17 minutes of
-that speaker with `--dialect es-ES` alone, and espeak-ng is `es-419` at `-s 140`. Speed counts the
-silence at each end of a sentence. A system that has no row has not been measured."""
+[the voice was tuned on](synthesizer.md#tuning-the-voice). `fresh-sentences` says those of
+`benchmarks/voice/fresh.tsv`, which a language model wrote and nothing was tuned on. `daniel-dona`
+is built from the 17 minutes of that speaker with `--dialect es-ES` alone, and espeak-ng is `es-419`
+at `-s 140`. Speed counts the silence at each end of a sentence. A system that has no row has not
+been measured."""
 
 
 def sentences_file(system: str) -> Path:

@@ -17,7 +17,7 @@ from statistics import median, median_low
 from tempfile import TemporaryDirectory
 
 from benchmarks.crowd import PERIOD_S, Refreshes, Tally, flat_out, paced, watch
-from benchmarks.page import ROOT, table, write_page
+from benchmarks.page import ROOT, table, write_section
 from benchmarks.served import (
     TIMINGS_HEADER,
     TRIALS,
@@ -143,7 +143,7 @@ def main() -> None:
     header += ["Slowest refresh", "Age of the scores"]
     results = table(header, [[name, *summary_cells(runs[name])] for name in checkouts])
     if size == Size():
-        write_page("load", "Load", "python -m benchmarks.load PEER", description, results)
+        write_section("speed", "Load", "python -m benchmarks.load PEER", description, results)
     else:
         print(description, results, sep="\n\n")
 

@@ -1,6 +1,6 @@
 """The peak memory of rendering one clip of 599 s at 48 kHz, beside another checkout's.
 
-python -m benchmarks.long_clip OTHER_CHECKOUT
+python -m benchmarks.long_clip PEER
 """
 
 import json
@@ -14,10 +14,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import soundfile
 
+from benchmarks.page import ROOT, table, write_section
 from harness.stimuli.noise import speech_shaped_noise
-from synth.files import write_whole
 
-ROOT = Path(__file__).parents[1]
 SECONDS = 599
 RATE = 48000
 CASES = {
@@ -34,16 +33,10 @@ import harness
 harness.render(sys.argv[1])
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
-PAGE = f"""\
-# Rendering a long clip
-
-`python -m benchmarks.long_clip OTHER_CHECKOUT` renders a study of one 16-bit WAV file of
-speech-shaped noise, {SECONDS} s long at {RATE // 1000} kHz. The figures are the peak resident
-memory of the whole process in MB, from one run on Linux. The other checkout was the last release.
-
-| Clip and study | This checkout | The other |
-| --- | --- | --- |
-"""
+METHOD = f"""\
+The study has one 16-bit WAV file of speech-shaped noise, {SECONDS} s long at {RATE // 1000} kHz.
+The figures are the peak resident memory of the whole process in MB, from one run. The peer is a
+checkout of the last release."""
 
 
 def write_study(folder: Path, channels: int, keys: dict[str, object]) -> None:
@@ -71,14 +64,15 @@ def peak_mb(checkout: Path, study: Path) -> float:
 
 
 def main(other: Path) -> None:
-    page = PAGE
+    rows = []
     for name, (channels, keys) in CASES.items():
         with TemporaryDirectory() as scratch:
             study = Path(scratch)
             write_study(study, channels, keys)
-            page += f"| {name} | {peak_mb(ROOT, study):,.0f} | {peak_mb(other, study):,.0f} |\n"
-    write_whole(ROOT / "results" / "long-clip.md", page)
-    print(page)
+            rows.append([name, f"{peak_mb(ROOT, study):,.0f}", f"{peak_mb(other, study):,.0f}"])
+    results = table(["Clip and study", "escucha", "The last release"], rows)
+    command = "python -m benchmarks.long_clip PEER"
+    write_section("stimuli", "Rendering a long clip", command, METHOD, results)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import parselmouth
 import pyworld
 from parselmouth.praat import call
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from benchmarks.pitch import material
 from synth.audio import Audio
 from synth.methods import METHODS
@@ -47,7 +47,7 @@ def main() -> None:
     rendering = table(header, _rendering())
     resynthesis = table(["Method", "Times real time", "SNR unchanged, dB"], _resynthesis())
     sections = (_RENDERING, rendering, _RESYNTHESIS, resynthesis)
-    write_page("methods", "Waveform methods", "python -m benchmarks.methods", *sections)
+    write_section("synthesizer", "Waveform methods", "python -m benchmarks.methods", *sections)
 
 
 def _rendering() -> Iterator[list[str]]:

@@ -10,20 +10,21 @@ from typing import Any
 from scipy import stats
 
 from benchmarks import judges
-from benchmarks.page import RESULTS, table, write_page
+from benchmarks.page import RESULTS, table, write_section
 
 _METHOD = """\
 The score, from 1 to 5, is the guess of a model: Distill-MOS, as `tools/mos_judge.py` of the
 reference data runs it. No person listened, so it is not a MOS. The voice was tuned with this
 same model, on other sentences. The interval is Student's 95% over sentences, whose [scores are
-kept](naturalness.json). The rows are those of the [word error rates](intelligibility.md)."""
+kept](naturalness.json). The rows are those of the [word error
+rates](synthesizer.md#word-error-rate)."""
 
 
 def main(systems: list[str]) -> None:
     measured = judges.measure(systems, RESULTS / "naturalness.json", _judge)
     rows = table(["System", "Predicted score", "Interval"], map(_row, measured, measured.values()))
     command = "python -m benchmarks.naturalness"
-    write_page("naturalness", "Predicted naturalness", command, rows, _METHOD)
+    write_section("synthesizer", "Predicted naturalness", command, rows, _METHOD)
 
 
 def _judge(_: str, folder: Path) -> dict[str, Any]:

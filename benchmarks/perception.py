@@ -12,7 +12,7 @@ import pandas as pd
 
 import harness
 from benchmarks import perception_truths as truths
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from benchmarks.processes import ESCUCHA
 from benchmarks.reaction_times import errors_ms
 from benchmarks.scoring.calibration import covers
@@ -153,8 +153,8 @@ def main() -> None:
     random = np.random.default_rng(1)
     alone = np.array([_pseudo_values(truths.tracks(random, 1)).mean() for _ in range(TRACKS)])
     errors = np.array(errors_ms(PRESSES))
-    write_page(
-        "perception",
+    write_section(
+        "statistics",
         "Perception experiments and thresholds",
         "python -m benchmarks.perception",
         real,

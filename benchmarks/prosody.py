@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import parselmouth
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from synth import speak
 from synth.arrays import Floats
 from synth.audio import Audio, read_audio
@@ -138,8 +138,8 @@ def main() -> None:
         "espeak-ng": _espeak,
     }
     endings = {name: rises(say) for name, say in systems.items()}
-    write_page(
-        "prosody",
+    write_section(
+        "text",
         "Intonation and durations",
         "python -m benchmarks.prosody",
         "## On recordings left out of training",

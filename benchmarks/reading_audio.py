@@ -1,6 +1,6 @@
 """The processor time to read 1,000 short FLAC files, beside another checkout's in the same run.
 
-python -m benchmarks.reading_audio OTHER_CHECKOUT
+python -m benchmarks.reading_audio PEER
 """
 
 import os
@@ -13,10 +13,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import soundfile
 
+from benchmarks.page import ROOT, table, write_section
 from harness.stimuli.noise import speech_shaped_noise
-from synth.files import write_whole
 
-ROOT = Path(__file__).parents[1]
 FILES = 1000
 ROUNDS = 5
 CLIPS = [(0.6, 16000), (3, 16000), (3, 48000)]
@@ -32,18 +31,11 @@ for path in paths:
     read_audio(path)
 print(time.process_time() - start)
 """
-PAGE = """\
-# Reading audio
-
-`python -m benchmarks.reading_audio OTHER_CHECKOUT` reads {files:,} mono 16-bit FLAC files of
-speech-shaped noise with `read_audio`. The figures are seconds of processor time in a new process,
-as the median of {rounds} rounds in which the two checkouts take turns. They include the import of
-PyAV, which happens at the first file. The other checkout was the last release, which decoded with
-libsndfile.
-
-| Each file | This checkout | The other | Ratio |
-| --- | --- | --- | --- |
-"""
+METHOD = f"""\
+`read_audio` reads {FILES:,} mono 16-bit FLAC files of speech-shaped noise. The peer is a checkout
+of the last release, which decoded with libsndfile. The figures are seconds of processor time in a
+new process, as the median of {ROUNDS} rounds in which the two take turns. They include the import
+of PyAV, which happens at the first file."""
 
 
 def processor_seconds(checkout: Path, folder: Path) -> float:
@@ -61,7 +53,7 @@ def write_files(folder: Path, seconds: float, rate: int) -> None:
 
 
 def main(other: Path) -> None:
-    page = PAGE.format(files=FILES, rounds=ROUNDS)
+    rows = []
     for seconds, rate in CLIPS:
         with TemporaryDirectory() as scratch:
             folder = Path(scratch)
@@ -72,9 +64,10 @@ def main(other: Path) -> None:
             ]
         ours, theirs = map(median, zip(*rounds, strict=True))
         clip = f"{seconds:g} s at {rate // 1000} kHz"
-        page += f"| {clip} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.2f} |\n"
-    write_whole(ROOT / "results" / "reading-audio.md", page)
-    print(page)
+        rows.append([clip, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"])
+    results = table(["Each file", "escucha", "The last release", "Ratio"], rows)
+    command = "python -m benchmarks.reading_audio PEER"
+    write_section("stimuli", "Reading audio", command, METHOD, results)
 
 
 if __name__ == "__main__":

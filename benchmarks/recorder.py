@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from synth.arrays import Floats
 from synth.audio import Audio
 from synth.phones import Dialect
@@ -134,7 +134,7 @@ def main() -> None:
         rows.append([title, *map(_share, [*by_speaker, both, second_half])])
     results = table(["", *(f"`{name}`" for name in SPEAKERS), "Both", "Second half"], rows)
     command = "python -m benchmarks.recorder"
-    write_page("recorder", "The recorder's warnings", command, results, _METHOD)
+    write_section("recordings", "The recorder's warnings", command, results, _METHOD)
 
 
 def _share(outcomes: Sequence[bool | None]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import harness
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from harness.analyses.results import Results
 from harness.analyses.scores import overall_contrasts
 from harness.exports.answers import listener_id
@@ -137,8 +137,8 @@ def main() -> None:
         "The simulated listeners are our own model of people, so these rates show that the rules "
         "work as meant, not how real listeners will fare."
     )
-    write_page(
-        "rehearsal",
+    write_section(
+        "designs",
         "Balance and screening",
         "python -m benchmarks.rehearsal",
         method,

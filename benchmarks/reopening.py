@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels.stats.proportion import proportion_confint
 
 from benchmarks.changing.answers import TEST, run_studies, score_ratings, simulate_ratings
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from harness.analyses.stopping import TOLD_APART, Progress
 from harness.core.metadata import StoppingRule
 from harness.statistics.sequential import LOOKS
@@ -84,8 +84,8 @@ def main() -> None:
         _row("A pair is told apart at either stop", first | second),
         _row(f"The first stop is in the range forecast at {LOOKS[0]} listeners", forecasts),
     ]
-    write_page(
-        "reopening",
+    write_section(
+        "designs",
         "A study that stops twice",
         "OPENBLAS_NUM_THREADS=1 python -m benchmarks.reopening",
         f"Simulated listeners each rate {ITEMS} items of two equal systems, until a stopping rule "

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import psycopg
 
 from benchmarks.crowd import Tally, paced
-from benchmarks.page import ROOT, table, write_page
+from benchmarks.page import ROOT, table, write_section
 from benchmarks.served import (
     TIMINGS_HEADER,
     TRIALS,
@@ -43,7 +43,7 @@ TIMED_SESSIONS = 100
 
 
 def adaptive_pairs(folder: Path) -> str:
-    """Measure a crowd on an adaptive test with a stopping rule, and return the page's section."""
+    """Measure a crowd on an adaptive test with a stopping rule, and describe the result."""
     rows = []
     for run in range(1, ADAPTIVE_RUNS + 1):
         study = write_adaptive_study(folder / str(run), ADAPTIVE_SYSTEMS, ADAPTIVE_TRIALS)
@@ -64,7 +64,7 @@ def adaptive_pairs(folder: Path) -> str:
 
 
 def two_servers(folder: Path) -> str:
-    """Measure two servers on PostgreSQL, of which one is killed, and return the page's section."""
+    """Measure two servers on PostgreSQL, of which one is killed, and describe the result."""
 
     async def crowd_with_a_kill(survivor: Server, victim: Server) -> Tally:
         asyncio.get_running_loop().call_later(ARRIVAL_S + POSTGRES_HOLD_S / 2, victim.process.kill)
@@ -119,7 +119,7 @@ def time_a_session(sessions: Sessions) -> tuple[float, float]:
 
 
 def large_store(folder: Path) -> str:
-    """Time a new store and a large one in turn, and return the page's section."""
+    """Time a new store and a large one in turn, and describe the result."""
     new = open_sessions(write_study(folder / "new"), database=None)
     large = open_sessions(write_study(folder / "large"), database=None)
     token, _ = large.start(Applicant({}))
@@ -147,8 +147,8 @@ def main() -> None:
             two_servers(Path(scratch, "postgresql")),
             large_store(Path(scratch, "large")),
         ]
-    note = "The listeners and the columns are those of [the load benchmark](load.md)."
-    write_page("scaling", "Other loads", "python -m benchmarks.scaling", note, *sections)
+    note = "The listeners and the columns are those of [the load benchmark](speed.md#load)."
+    write_section("speed", "Other loads", "python -m benchmarks.scaling", note, *sections)
 
 
 if __name__ == "__main__":

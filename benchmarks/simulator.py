@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.processes import ESCUCHA
 from synth.methods import METHODS
 from synth.progress import track
@@ -69,7 +69,7 @@ def main() -> None:
     results = table(["Method", *columns], rows)
     load = f"The machine's load average was {os.getloadavg()[1]:.1f}."
     title = "From an edit to its sound, in the simulator"
-    write_page("simulator", title, "python -m benchmarks.simulator", _METHOD, results, load)
+    write_section("speed", title, "python -m benchmarks.simulator", _METHOD, results, load)
 
 
 def _measure(chromium: str, url: str) -> dict[str, dict[str, list[float]]]:

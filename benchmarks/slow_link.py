@@ -17,7 +17,7 @@ import soundfile
 from playwright.sync_api import Browser, sync_playwright
 from scipy.signal import resample_poly
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from tests.browser.driving import resume
 from tests.studies import DIRECT, Server, make_study, one_test, save, serving
 
@@ -148,8 +148,8 @@ def main() -> None:
             sizes["That trial"] = megabytes(server, 1)
         with serving("serve", codecs_as_they_are(Path(scratch, "codecs"))) as server:
             sizes["Eight trials of those codecs as recorded, 24 kHz mono"] = megabytes(server, 8)
-    write_page(
-        "slow-link",
+    write_section(
+        "speed",
         "Audio on a slow link",
         "python -m benchmarks.slow_link",
         METHOD,

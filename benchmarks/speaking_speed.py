@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import soundfile
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from benchmarks.processes import ESCUCHA, cost_of
 from synth import prosody, speak
 from synth.methods import METHODS
@@ -36,8 +36,8 @@ def main() -> None:
         commands = _whole_commands(text, round(3600 / seconds + 0.5), Path(scratch))
     totals = [[name, f"{x:.0f}", f"{x / speeds['espeak-ng']:.2f}"] for name, x in speeds.items()]
     stages = [[name, f"{1e6 * spent / seconds:.0f}"] for name, spent in _stages(text).items()]
-    write_page(
-        "speaking-speed",
+    write_section(
+        "synthesizer",
         "Speed of text to audio",
         "python -m benchmarks.speaking_speed",
         table(["System", "Times real time", "Against espeak-ng"], totals),

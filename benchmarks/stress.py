@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.stats import binomtest
 
 from benchmarks.judges import build_daniel_dona
-from benchmarks.page import ROOT, SHARED, table, write_page
+from benchmarks.page import ROOT, SHARED, table, write_section
 from harness.listeners.recognisers.base import RATE
 from harness.listeners.recognisers.cache import load_recogniser
 from synth import speak
@@ -28,7 +28,8 @@ _MARGIN_S = 0.05
 _SPANISH = SHARED / "data/morphology/spa"
 _INTRODUCTION = """\
 The machine listener cannot judge stress in lone words, since it favours some spellings whatever it
-hears. So these scores say little of our words, which are [measured with Praat](words.md)."""
+hears. So these scores say little of our words, which are [measured with
+Praat](synthesizer.md#test-words)."""
 _METHOD = f"""\
 The listener is a speech recogniser, `{MODEL}`, which picks each word out of the words that
 differ from it only in stress. No person listened. Each cell gives the percent right, Wilson's 95%
@@ -80,7 +81,9 @@ def main() -> None:
     ]
     scores = table(["Heard", "All words", "The commonest of a set", "The rarer words"], rows)
     title = "Stress and the machine listener"
-    write_page("stress", title, "python -m benchmarks.stress", _INTRODUCTION, scores, _METHOD)
+    write_section(
+        "machine-listener", title, "python -m benchmarks.stress", _INTRODUCTION, scores, _METHOD
+    )
 
 
 def _without_option_bias(trials: list[StressTrial], evidence: list[Floats]) -> list[Floats]:

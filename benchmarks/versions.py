@@ -13,7 +13,7 @@ import jiwer
 import numpy as np
 import pandas as pd
 
-from benchmarks.page import RESULTS, table, write_page
+from benchmarks.page import RESULTS, table, write_section
 from synth.arrays import Floats
 from synth.version import SYNTHESIZER_VERSION
 
@@ -94,25 +94,25 @@ def _comparison(
 
 
 def main(previous: Path) -> None:
-    write_page(
-        "versions",
-        f"Version {SYNTHESIZER_VERSION} of the audio beside the one before",
+    write_section(
+        "synthesizer",
+        "The last change to the audio",
         "python -m benchmarks.versions FOLDER",
         _METHOD,
         _comparison(
-            "[Letter errors](intelligibility.md), %",
+            "[Letter errors](synthesizer.md#word-error-rate), %",
             letter_errors(previous),
             letter_errors(RESULTS),
             decimals=1,
         ),
         _comparison(
-            "[Predicted quality](naturalness.md)",
+            "[Predicted quality](synthesizer.md#predicted-naturalness)",
             predicted_quality(previous),
             predicted_quality(RESULTS),
             decimals=2,
         ),
         _comparison(
-            "[Consonants right in quiet](hoyos/README.md), %",
+            "[Consonants right in quiet](machine-listener.md#hoyoss-table-in-quiet), %",
             consonants_right(previous),
             consonants_right(RESULTS),
             decimals=1,

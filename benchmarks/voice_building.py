@@ -6,7 +6,7 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from benchmarks.processes import ESCUCHA, cost_of
 
 CORPUS = SHARED / "data" / "recordings" / "daniel-dona"
@@ -38,8 +38,8 @@ def main() -> None:
             times = (total, cost.wall_s, cost.wall_s / total, cost.processor_s / total)
             rows.append([*(f"{value:.2f}" for value in times), f"{cost.peak_mb:.0f}"])
     header = ["Minutes of speech", "Seconds", "Seconds a minute", "Processor s a minute", "Peak MB"]
-    write_page(
-        "voice-building",
+    write_section(
+        "recordings",
         "Building a voice",
         "python -m benchmarks.voice_building",
         table(header, rows),

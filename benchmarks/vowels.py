@@ -3,7 +3,7 @@
 import numpy as np
 import parselmouth
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from synth.pipeline import render
 from synth.settings import configure
 from synth.target import Phone, Target
@@ -40,7 +40,9 @@ def main() -> None:
         rows.append([vowel, *(f"{hz:.0f} | {its} | {hz / its - 1:+.1%}" for hz, its in pairs)])
     header = ["Vowel", "F1, Hz", "Published", "Off by", "F2, Hz", "Published", "Off by"]
     command = "python -m benchmarks.vowels"
-    write_page("vowels", "The vowels of `articulatory`", command, table(header, rows), _METHOD)
+    write_section(
+        "synthesizer", "The vowels of `articulatory`", command, table(header, rows), _METHOD
+    )
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.processes import ESCUCHA
 from harness.protocols.nonsense import nonsense_sentences
 from harness.sheets import csv_text
@@ -106,8 +106,8 @@ def main() -> None:
         ],
     ]
     note = "Wall-clock times, after installation. The download came from a nearby package mirror."
-    write_page(
-        "waiting",
+    write_section(
+        "speed",
         "Waiting times",
         "python -m benchmarks.waiting",
         note,

@@ -11,7 +11,7 @@ import pandas as pd
 import parselmouth
 
 from benchmarks.judges import build_daniel_dona
-from benchmarks.page import ROOT, table, write_page
+from benchmarks.page import ROOT, table, write_section
 from synth.arrays import Floats
 from synth.audio import Audio
 from synth.methods import METHODS
@@ -47,7 +47,8 @@ The native speaker is that of the voice `{NATIVE_VOICE}`. Her cells give the med
 brackets, the 10% to 90% range. Ours give the median. Our durations, F0 and levels were
 [taken from these recordings](../docs/methods/prosody.md#cited-words), so the tables show that
 the audio has them. They do not show that she is typical, or that listeners hear the stress: no
-person has listened, and [the machine listener cannot judge it](stress.md)."""
+person has listened, and [the machine listener cannot judge
+it](machine-listener.md#stress-and-the-machine-listener)."""
 _METHOD = f"""\
 - **Her words.** `Native, phrase-final` is the last word of each recording of one or two words,
   most of which are an article and a noun. `Native, alone` is those of one word, which are few.
@@ -56,7 +57,7 @@ _METHOD = f"""\
 - **Our words** are those of the built-in rhyme and stress tests, without their training items.
   The carrier is `{CARRIER.format("…")}`. The syllables are *a*, a consonant and *a*, for each of
   *{VCV_CONSONANTS}*, with the stress on either vowel. `daniel-dona` is built as for
-  [the word error rates](intelligibility.md).
+  [the word error rates](synthesizer.md#word-error-rate).
 - **Durations** are between labels: those of our aligner in her recordings, and the phone edges
   of the method in ours. The ratio is of the stressed vowel to each other vowel of its word.
 - **Voicing** needs no exact label. It is the length of the stretch in which Praat finds F0, for
@@ -264,9 +265,9 @@ def main() -> None:
         ours_alone = _by_every_system(words, voices)
         ours_carried = _by_every_system([CARRIER.format(word) for word in words], voices, index=1)
         ours_syllables = _by_every_system(syllables, voices)
-    write_page(
-        "words",
-        "Test words beside a native speaker's",
+    write_section(
+        "synthesizer",
+        "Test words",
         "python -m benchmarks.words",
         _INTRODUCTION,
         "## Words said alone",

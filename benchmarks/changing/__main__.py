@@ -1,12 +1,12 @@
 """Amendments, adaptive pairs and stopping, by simulation: `python -m benchmarks.changing`."""
 
 from benchmarks.changing import amending, pairing, stopping
-from benchmarks.page import write_page
+from benchmarks.page import write_section
 
 
 def main() -> None:
-    write_page(
-        "changing",
+    write_section(
+        "designs",
         "A study that changes",
         "OPENBLAS_NUM_THREADS=1 python -m benchmarks.changing",
         "All listeners are simulated. Ratings vary as `plan` assumes for a five-point scale, but "

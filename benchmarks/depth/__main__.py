@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.depth import truths
 from benchmarks.depth.truths import Random, analyse
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.scoring.studies import sampling_error
 from harness.analyses.between_listeners import BetweenListeners
 from harness.analyses.boundaries import Boundaries
@@ -151,9 +151,9 @@ differences is how often p < 0.05 between equals, before any correction. The tar
 and chance alone moves it by about {sampling_error(studies)}. Bias is in percentage points of
 information transmitted, against Miller and Nicely's sums over the population's own confusion
 matrix. `benchmarks/depth/truths.py` gives the designs."""
-    write_page(
-        "scoring-further",
-        "Breakdowns, listeners, boundaries, reaction times and information",
+    write_section(
+        "statistics",
+        "Coverage of the further analyses",
         "python -m benchmarks.depth",
         table(["Estimate", "Coverage", "False differences", "Bias"], rows),
         method,

@@ -9,24 +9,24 @@ from benchmarks.experiments import reports
 from benchmarks.experiments.controls import take_controls
 from benchmarks.experiments.headline import write_headline
 from benchmarks.experiments.public import public_test
-from benchmarks.experiments.running import BASE, SMALL, take
+from benchmarks.experiments.running import take
 
 
 class Experiment(NamedTuple):
     report: Callable[[str], None]
-    model: str | None = None
-    take: Callable[[str, str, int], None] = take
+    take: Callable[[str, int], None] | None = take
+    """Has the machine listener answer. It is None for a test that people took."""
 
 
 EXPERIMENTS = {
-    "hoyos": Experiment(reports.hoyos, SMALL),
-    "hoyos-noise": Experiment(reports.hoyos_in_noise, SMALL),
-    "hoyos-mbrola": Experiment(reports.hoyos_with_mbrola, SMALL),
-    "hoyos-telephone": Experiment(reports.hoyos_by_telephone, BASE),
-    "sentences": Experiment(reports.sentences, SMALL),
-    "choices": Experiment(reports.choices, BASE),
-    "controls": Experiment(reports.controls, SMALL, take_controls),
-    "public-mos": Experiment(public_test),
+    "hoyos": Experiment(reports.hoyos),
+    "hoyos-noise": Experiment(reports.hoyos_in_noise),
+    "hoyos-telephone": Experiment(reports.hoyos_by_telephone),
+    "hoyos-mbrola": Experiment(reports.hoyos_with_mbrola),
+    "sentences": Experiment(reports.sentences),
+    "choices": Experiment(reports.choices),
+    "controls": Experiment(reports.controls, take_controls),
+    "public-mos": Experiment(public_test, take=None),
 }
 
 
@@ -37,10 +37,9 @@ def main() -> None:
     asked = parser.parse_args()
     for name in asked.only:
         experiment = EXPERIMENTS[name]
-        if experiment.model and not asked.pages:
-            experiment.take(name, experiment.model, os.cpu_count() or 1)
+        if experiment.take and not asked.pages:
+            experiment.take(name, os.cpu_count() or 1)
         experiment.report(name)
-        print(f"results/{name}/README.md", flush=True)
     write_headline()
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.experiments.running import save_answers, take
+from benchmarks.experiments.running import MODEL, save_answers, take
 from benchmarks.page import RESULTS, ROOT
 from harness.core.tidy import MACHINE
 from harness.listeners.recognisers.base import RATE
@@ -19,11 +19,11 @@ from synth.voice.named.supply import named_corpus
 _WORD_S = 0.7
 
 
-def take_controls(name: str, model: str, jobs: int) -> None:
-    take(name, model, jobs, _write_noise)
+def take_controls(name: str, jobs: int) -> None:
+    take(name, jobs, _write_noise)
     on_noise = pd.read_csv(RESULTS / name / "answers.csv", dtype=str)
     common = on_noise.iloc[0][["listener", "listener_type", "version", "role", "language"]]
-    natural = pd.DataFrame(_natural_answers(model)).astype(str).assign(**common)
+    natural = pd.DataFrame(_natural_answers()).astype(str).assign(**common)
     save_answers(name, pd.concat([on_noise, natural]).fillna(""))
 
 
@@ -36,9 +36,9 @@ def _write_noise(study: Path) -> None:
         Audio(stretch, RATE).save(study / "noise" / f"{item}.wav")
 
 
-def _natural_answers(model: str) -> Iterator[dict[str, object]]:
+def _natural_answers() -> Iterator[dict[str, object]]:
     """Outside a study, which would need a recording of each of the other options too."""
-    listener = load_recogniser(model)
+    listener = load_recogniser(MODEL)
     words = pd.read_csv(Path(__file__).with_name("natural-words.tsv"), sep="\t")
     clips = {
         (voice, clip.text.lower().strip(" .!¡,")): clip
@@ -62,5 +62,5 @@ def _natural_answers(model: str) -> Iterator[dict[str, object]]:
                 "score": int(chosen == word),
                 "options": len(options),
                 "source": MACHINE,
-                "recogniser": model,
+                "recogniser": MODEL,
             }

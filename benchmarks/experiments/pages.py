@@ -1,14 +1,12 @@
-"""An experiment's page, its figure and its confusions, from its answers alone."""
+"""An experiment's tables and figure, from its answers alone."""
 
 import json
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
-
-import pandas as pd
 
 from benchmarks.documents import as_svg
-from benchmarks.page import RESULTS, table
+from benchmarks.page import RESULTS, replace_section
 from harness.core.metadata import StudyMetadata
 from harness.importers.files import read_files
 from harness.importers.options import ReadingOptions
@@ -22,7 +20,6 @@ from synth.methods import METHODS
 from synth.version import SYNTHESIZER_VERSION
 
 DOMAINS = ("plosives", "vowels", "fricatives", "nasals", "liquids", "stress position")
-_STRESS_POSITIONS = ("antepenultimate", "penultimate", "final")
 
 
 def score_experiment(name: str) -> Scored:
@@ -40,56 +37,18 @@ def markdown(tables: Iterable[Table]) -> str:
 def write_figure(name: str, chart: Chart) -> str:
     """Save an experiment's figure, and return the Markdown that shows it."""
     write_whole(RESULTS / name / "figure.svg", as_svg(chart))
-    return f"![{chart.caption}](figure.svg)"
+    return f"![{chart.caption}]({name}/figure.svg)"
 
 
-def write_confusions(name: str, scored: Scored) -> None:
-    """Write the page that has a confusion matrix for each system in each domain."""
-    confusions = pd.DataFrame(scored["confusions"])
-    parts = ["# Confusions", "Spoken down, and heard by the speech recogniser across."]
-    for system in scored.results.naming.arranged(confusions["system"]):
-        parts.append(f"## {system}")
-        for domain, of_domain in confusions.groupby("domain", sort=False):
-            labels = _in_order({*of_domain["spoken"], *of_domain["heard"]})
-            of_system = of_domain[of_domain["system"] == system]
-            counts = of_system.set_index(["spoken", "heard"])["n"]
-            rows = [
-                [spoken, *(counts.get((spoken, heard), "") for heard in labels)]
-                for spoken in labels
-            ]
-            parts.append(table([domain, *labels], rows))
-    write_whole(RESULTS / name / "confusions.md", "\n\n".join(parts) + "\n")
-
-
-def _in_order(labels: set[str]) -> list[str]:
-    stress_positions = [position for position in _STRESS_POSITIONS if position in labels]
-    return sorted(labels - set(stress_positions)) + stress_positions
-
-
-def write_machine_page(name: str, title: str, *sections: str) -> None:
-    """Write an experiment's page, between a note on who listened and one on how it was made."""
+def write_experiment(name: str, title: str, *paragraphs: str) -> None:
+    """Write an experiment's section of the results, with a note on how it was made."""
     run = json.loads((RESULTS / name / "run.json").read_text("utf-8"))
-    who = (
-        f"**Who listened:** a speech recogniser, `{run['model']}`, through "
-        "[`escucha listen`](../../docs/methods/machine-listener.md). No person did. "
-        "Intervals are over items, with a word set as one item."
-    )
     if run["synthesizer_version"] != SYNTHESIZER_VERSION:
-        who += (
-            f"\n\n**These answers are to version {run['synthesizer_version']} of "
-            "[the synthesizer's audio](../../docs/methods/methods.md#versions-of-the-audio), "
-            "not to the present one.** "
-            f"`python -m benchmarks.experiments --only {name}` measures them again."
-        )
+        sys.exit(f"The answers of {name} are to earlier audio. Run it again without --pages.")
     made = (
-        f"[The study](study.yaml) and [the answers](answers.csv), from which `escucha score` gives "
-        f"every contrast. Made by `make results` on {run['on']}. The study's {run['trials']:,} "
-        f"trials took {run['processor_s'] / run['trials']:.2f} s of processor time each, loading "
-        "and scoring included."
+        f"`escucha score` gives every contrast and confusion from [the answers]({name}/answers.csv)"
+        f" to [this study]({name}/study.yaml). Made by `make results` on {run['on']}. "
+        f"`{run['model']}` took {run['processor_s'] / run['trials']:.2f} s of processor time for "
+        f"each of {run['trials']:,} trials, loading and scoring included."
     )
-    write_page(RESULTS / name, title, who, *sections, made)
-
-
-def write_page(folder: Path, title: str, *sections: str) -> None:
-    """Write the README of an experiment's folder."""
-    write_whole(folder / "README.md", "\n\n".join([f"# {title}", *sections]) + "\n")
+    replace_section("machine-listener", title, *paragraphs, made)

@@ -1,8 +1,8 @@
 """A public test of Spanish synthesis, which people took, scored again."""
 
 from benchmarks.documents import chapter, find_table
-from benchmarks.experiments.pages import markdown, write_page
-from benchmarks.page import RESULTS, SHARED
+from benchmarks.experiments.pages import markdown
+from benchmarks.page import SHARED, replace_section
 from benchmarks.scoring.real_sets import SPANISH_MOS
 from harness.statistics.means import ALPHA
 
@@ -14,7 +14,7 @@ systems is escucha's.
 
 Here the intervals allow for both listeners and recordings, and nobody is screened out. Of the
 {pairs:,} pairs of systems that can be tested, {apart:,} differ after Holm's correction.
-[The same file against lme4](../scoring-real-sets.md)."""
+[The same file against lme4](statistics.md#real-listening-tests-against-lme4)."""
 _MADE = """\
 Made by `make results`, from the reference data. With his file, this gives the whole report:
 
@@ -24,7 +24,7 @@ escucha score subjective_results_corrected.csv --no-screening --scale 1:5 --bett
 
 
 def public_test(name: str) -> None:
-    """Write the page, if the reference data are there."""
+    """Write the section, if the reference data are there."""
     if not (path := SPANISH_MOS.path(SHARED)).is_file():
         print(f"{name} is left as it is: there is no {path}. Set ESCUCHA_SHARED.")
         return
@@ -38,4 +38,4 @@ def public_test(name: str) -> None:
         apart=(p_values < ALPHA).sum(),
     )
     ranking = markdown([find_table(chapter(scored, test["test"]), "ranking")])
-    write_page(RESULTS / name, "A public MOS test of Spanish voices", credit, ranking, _MADE)
+    replace_section("statistics", "A public MOS test of Spanish voices", credit, ranking, _MADE)

@@ -1,4 +1,4 @@
-"""What each experiment's page says and shows."""
+"""What each experiment's section of the results says and shows."""
 
 import pandas as pd
 
@@ -12,38 +12,32 @@ from harness.presentation.tables import estimate_cell
 
 _WORDS = (
     "Each word of the built-in sets is said alone, and picked out of its set of two or three. "
-    "Every method speaks with the same units of the voice `allison`; espeak-ng has its own voice. "
-    "Four of the 182 words are also among those that [the voice was tuned on](../voice.md). See "
-    "[the confusions](confusions.md), and [this listener's floor and ceiling]"
-    "(../controls/README.md)."
+    "Every method speaks with the same units of the voice `allison`, and espeak-ng has its own "
+    "voice. Four of the 182 words are also among those that "
+    "[the voice was tuned on](synthesizer.md#tuning-the-voice).\n\n"
+    "Hoyos's listeners scored 92% on his residual LPC and 95% on MBROLA, and 100% on stress. They "
+    "heard other words from other recordings, so their scores cannot be compared with these."
 )
 _STRESS = (
-    "This listener [cannot judge stress in lone words](../stress.md), so its scores on stress "
-    "position say little of the speech. The ranking leaves them out."
-)
-_HOYOS = (
-    "Hoyos's 50 people scored 92% on his residual LPC and 95% on MBROLA, and 100% on stress. They "
-    "heard other words from other recordings, so that is context and no comparison."
+    "This listener [cannot judge stress in lone words](#stress-and-the-machine-listener), so the "
+    "second table leaves that test out."
 )
 _MBROLA = (
-    "The words are those of [the table of our methods](../hoyos/README.md). As in Hoyos's test, "
-    "residual LPC on diphones meets the program MBROLA. Both get the same phones, durations and "
-    "melody, which is lowered for MBROLA's voice `es1`, a man. Ours is the voice `allison`, so a "
-    "difference mixes the method with the speaker. See [the confusions](confusions.md)."
+    "As in Hoyos's test, residual LPC on diphones is compared with the program MBROLA. Both get "
+    "the same phones, durations and melody, which is lowered for MBROLA's voice `es1`, a man. Ours "
+    "is the voice `allison`, so a difference mixes the method with the speaker."
 )
-_NOISE = "These are the words heard [in quiet](../hoyos/README.md), 5 dB above speech-shaped noise."
+_NOISE = "These are the same words and systems, 5 dB above speech-shaped noise."
 _TELEPHONE = (
-    "Each word of the built-in sets is said alone by the voice `allison`, and picked out of its "
-    "set of two or three. Each of Hoyos's two methods is heard as it is, and in the telephone band "
-    "through [the codecs](../../docs/reference/processing.md) G.711 at 64 kb/s and G.726 at "
-    "16 kb/s. To save time the model is smaller than in [the table in quiet](../hoyos/README.md), "
-    "so compare scores only within this page. Stress is left out, since this listener "
-    "[cannot judge it](../stress.md)."
+    "Each of Hoyos's two methods is heard as it is, and in the telephone band through "
+    "[the codecs](../docs/reference/processing.md#codecs) G.711 at 64 kb/s and G.726 at 16 kb/s. "
+    "The words are the same, without those that test stress."
 )
 _SENTENCES = (
-    "The built-in sentences, and the built-in nonsense sentences, in which meaning is no help. "
-    "The voice was not tuned on them. Scoring ignores spelling that cannot be heard, so these "
-    "rates differ from [those of the reference judge](../intelligibility.md)."
+    "The listener transcribes the built-in sentences, and the built-in nonsense sentences, in "
+    "which meaning is no help. The voice was not tuned on them. The model is smaller than that of "
+    "[the word error rates](synthesizer.md#word-error-rate), and spelling that cannot be heard is "
+    "forgiven here, so the two sets of rates differ."
 )
 _CHOICES = {
     "LPC order 18 against 6, true residual": ("residual-lpc-order-18", "residual-lpc-order-6"),
@@ -62,19 +56,19 @@ _CHOICES = {
 }
 _WORTH = (
     "Each cell is a difference in points, with its 95% interval, and p after Holm's correction for "
-    "all pairs of systems. To save time the model is smaller than the default. A recogniser says "
-    "nothing of naturalness, which is what smoothing is for."
+    "all pairs of systems. A recogniser says nothing of naturalness, which is what smoothing is "
+    "for."
 )
 _CONTROLS = (
     "The floor is the built-in word tests with a stretch of speech-shaped noise in place of each "
     "word. The ceiling is single words as Allison Smith and Estefanía Ortiz recorded them, with "
-    "[other options](../../benchmarks/experiments/natural-words.tsv) that a language model wrote. "
+    "[other options](../benchmarks/experiments/natural-words.tsv) that a language model wrote. "
     "Those words are commoner than the built-in ones, and few test stress: the ceiling is rough."
 )
 
 
 def hoyos(name: str) -> None:
-    _words(name, "Hoyos's table, in quiet", _HOYOS)
+    _words(name, "Hoyos's table, in quiet", _WORDS)
 
 
 def hoyos_in_noise(name: str) -> None:
@@ -82,25 +76,24 @@ def hoyos_in_noise(name: str) -> None:
 
 
 def hoyos_with_mbrola(name: str) -> None:
-    _words(name, "Hoyos's table, with MBROLA itself", _HOYOS, method=_MBROLA)
+    _words(name, "Hoyos's table, with MBROLA itself", _MBROLA)
 
 
 def hoyos_by_telephone(name: str) -> None:
     scored = pages.score_experiment(name)
     phones = chapter(scored, "phones")
     tables = pages.markdown([find_table(phones, "percent right"), find_table(phones, "ranking")])
-    pages.write_machine_page(name, "Hoyos's words over a telephone codec", _TELEPHONE, tables)
+    pages.write_experiment(name, "Hoyos's words over a telephone codec", _TELEPHONE, tables)
 
 
-def _words(name: str, title: str, remark: str, method: str = _WORDS) -> None:
+def _words(name: str, title: str, method: str) -> None:
     scored = pages.score_experiment(name)
     together, phones = chapter(scored, "all word tests"), chapter(scored, "phones")
-    pages.write_confusions(name, scored)
     has_ranking = scored.scores["system"].nunique() > 2
     of_phones = find_table(phones, "ranking" if has_ranking else "differences")
     tables = pages.markdown([*together.main_tables, of_phones])
     figure = pages.write_figure(name, find_chart(together, "by domain"))
-    pages.write_machine_page(name, title, method, remark, _STRESS, tables, figure)
+    pages.write_experiment(name, title, method, _STRESS, tables, figure)
 
 
 def sentences(name: str) -> None:
@@ -114,7 +107,7 @@ def sentences(name: str) -> None:
     systems = scored.results.naming.arranged(scored.scores["system"])
     errors = _word_error_table(scored.scores, systems)
     title = "Sentences and nonsense"
-    pages.write_machine_page(name, title, _SENTENCES, errors, pages.markdown(tables), figure)
+    pages.write_experiment(name, title, _SENTENCES, errors, pages.markdown(tables), figure)
 
 
 def _word_error_table(scores: pd.DataFrame, systems: list[str]) -> str:
@@ -146,7 +139,7 @@ def choices(name: str) -> None:
     error_rates = find_table(chapter(scored, "nonsense"), "error rates in percent")
     tables = pages.markdown([*rankings, error_rates])
     figure = pages.write_figure(name, find_chart(chapter(scored, "nonsense"), "means"))
-    pages.write_machine_page(name, "What each choice is worth", worth, _WORTH, tables, figure)
+    pages.write_experiment(name, "What each choice is worth", worth, _WORTH, tables, figure)
 
 
 def _difference(contrasts: pd.DataFrame, test: str, first: str, second: str) -> str:
@@ -173,4 +166,4 @@ def controls(name: str) -> None:
     tables = pages.markdown(natural.main_tables)
     figure = pages.write_figure(name, find_chart(natural, "by domain"))
     title = "The machine listener's floor and ceiling"
-    pages.write_machine_page(name, title, _CONTROLS, table(header, rows), tables, figure)
+    pages.write_experiment(name, title, _CONTROLS, table(header, rows), tables, figure)

@@ -15,10 +15,10 @@ from benchmarks.processes import ESCUCHA
 from synth.files import write_whole
 from synth.version import SYNTHESIZER_VERSION
 
-SMALL, BASE = "openai/whisper-small", "openai/whisper-base"
+MODEL = "openai/whisper-base"
 
 
-def take(name: str, model: str, jobs: int, prepare: Callable[[Path], None] | None = None) -> None:
+def take(name: str, jobs: int, prepare: Callable[[Path], None] | None = None) -> None:
     """Write `answers.csv` beside the study file, and in `run.json` what the listening cost."""
     (ROOT / "build").mkdir(exist_ok=True)
     # As deep as the study's own folder, so that its relative paths hold.
@@ -27,11 +27,11 @@ def take(name: str, model: str, jobs: int, prepare: Callable[[Path], None] | Non
         if prepare:
             prepare(Path(scratch))
         _escucha("render", scratch, "--jobs", jobs)
-        spent_s = _escucha("listen", scratch, "--model", model, "--jobs", jobs)
+        spent_s = _escucha("listen", scratch, "--model", MODEL, "--jobs", jobs)
         _escucha("export", scratch, "--output", Path(scratch, "answers.csv"))
         answers = pd.read_csv(Path(scratch, "answers.csv"), dtype=str, keep_default_na=False)
     save_answers(name, answers)
-    run = {"model": model, "trials": len(answers), "processor_s": spent_s, "on": hardware()}
+    run = {"model": MODEL, "trials": len(answers), "processor_s": spent_s, "on": hardware()}
     run["synthesizer_version"] = SYNTHESIZER_VERSION
     write_whole(RESULTS / name / "run.json", json.dumps(run, indent=1) + "\n")
 

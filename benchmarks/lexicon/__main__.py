@@ -15,7 +15,7 @@ from statsmodels.stats.proportion import proportion_confint
 
 from benchmarks.lexicon import runs
 from benchmarks.lexicon.measures import SAMPLE_SIZE, ReferenceLexicon, sample_entries
-from benchmarks.page import RESULTS, table, write_page
+from benchmarks.page import RESULTS, table, write_section
 from synth.morphology import load_language
 from synth.morphology.lexicon import Entry
 
@@ -153,7 +153,7 @@ def main(folder: Path) -> None:
         for code in TOP_LEMMAS
     ]
     draw_precision_curves(results)
-    write_page(
+    write_section(
         "lexicon",
         "Lexicon acquisition",
         "python -m benchmarks.lexicon",

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.lexicon import runs
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 
 
 def main(folder: Path, codes: Sequence[str]) -> None:
@@ -20,9 +20,9 @@ def main(folder: Path, codes: Sequence[str]) -> None:
         [name, f"{cost.wall_s:.0f}", f"{cost.processor_s:.0f}", f"{cost.peak_mb:.0f}"]
         for name, cost in costs.items()
     ]
-    write_page(
-        "lexicon-speed",
-        "Lexicon acquisition: time and memory",
+    write_section(
+        "lexicon",
+        "Time and memory",
         "python -m benchmarks.lexicon.speed",
         "The whole of `lexicon acquire`, once its inner loops have been compiled. The repeated "
         "text has the same vocabulary at any length. "

@@ -21,7 +21,7 @@ def sections() -> list[str]:
     ]
     parts = [
         "**Nobody listened.** These are computed, and "
-        "[may not agree with listeners](measures-codecs.md).",
+        "[may not agree with listeners](measures.md#agreement-with-listeners).",
         f"{SENTENCES} sentences were drawn at random from the default voice's recordings, and the "
         "voice was built again without them. Each method says them with the recorded durations "
         "and F0, so all have the same units and only the method differs; `splice` keeps its units' "

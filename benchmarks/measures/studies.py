@@ -9,7 +9,7 @@ from random import Random
 
 import numpy as np
 
-from benchmarks.experiments.running import BASE
+from benchmarks.experiments.running import MODEL
 from benchmarks.page import ROOT, SHARED
 from benchmarks.processes import ESCUCHA
 from harness.core.digests import digest, file_digest
@@ -79,7 +79,7 @@ def methods_study() -> Path:
         measures=[
             *against(NATURAL, "mcd", "f0", "estoi", "speaker"),
             {"id": "predicted_mos"},
-            {"id": "wer", "model": BASE},
+            {"id": "wer", "model": MODEL},
         ],
     )
 

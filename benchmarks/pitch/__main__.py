@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple
 from functools import partial
 
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from benchmarks.pitch import material, peers
 from benchmarks.pitch.material import Clip
 from benchmarks.pitch.measures import TOLERANCES_HZ, at_reference_times, score_marks, score_tracks
@@ -47,8 +47,8 @@ the three clips that have one."""
 
 
 def main() -> None:
-    write_page(
-        "pitch", "Pitch", "python -m benchmarks.pitch", *_track_sections(), *_mark_sections()
+    write_section(
+        "recordings", "Pitch", "python -m benchmarks.pitch", *_track_sections(), *_mark_sections()
     )
 
 

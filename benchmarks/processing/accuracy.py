@@ -12,7 +12,7 @@ from pystoi import stoi
 from scipy.signal import correlate, correlation_lags
 
 import harness
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from harness.stimuli.levels import active_level_db
 from harness.stimuli.shaping import band_limited
 from synth.audio import Audio, read_audio
@@ -159,8 +159,8 @@ def main() -> None:
         codecs = list(_codec_rows(Path(speech)))
         dropouts = list(_dropout_rows(Path(tones)))
     version = subprocess.run(["ffmpeg", "-version"], capture_output=True, text=True).stdout.split()
-    write_page(
-        "processing",
+    write_section(
+        "stimuli",
         "Processing steps",
         "python -m benchmarks.processing.accuracy",
         f"Every figure is measured on the files that `render` writes. The speech is {count} "

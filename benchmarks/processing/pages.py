@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from harness.design.blocks import Blocks
 from harness.statistics.differences import compare_systems
 from harness.statistics.means import Estimate, mean_rating
@@ -143,7 +143,7 @@ def main() -> None:
         "…of differences",
     ]
     command = "python -m benchmarks.processing.pages"
-    write_page("mushra-pages", "MUSHRA in pages", command, method, table(header, rows))
+    write_section("designs", "MUSHRA in pages", command, method, table(header, rows))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.processes import ESCUCHA, cost_of
 from benchmarks.processing.accuracy import FFMPEG_BY_CODEC, SPEECH, write_study
 from synth.audio import Audio, read_audio
@@ -54,12 +54,12 @@ def main() -> None:
         loop = cost_of("sh", "-ec", _shell_loop(folder, loop_clips))
     costs[f"A shell loop over ffmpeg, on {loop_clips} of the clips"] = loop
     rows = [[name, f"{c.processor_s:.1f}", f"{c.peak_mb:.0f}"] for name, c in costs.items()]
-    write_page(
-        "processing-speed",
+    write_section(
+        "stimuli",
         "The speed of codecs",
         f"python -m benchmarks.processing.speed --loop-clips {loop_clips}",
         f"{CLIPS} clips of speech, of {seconds:.1f} s on average at 24 kHz, go through "
-        f"[{len(steps)} codecs](processing.md#codecs) in one process. The loop runs ffmpeg once to "
+        f"[{len(steps)} codecs](stimuli.md#codecs) in one process. The loop runs ffmpeg once to "
         "encode and once to decode. `render` also measures and levels every clip, which the loop "
         f"does not. The second `render` wrote {written} files.",
         table(["", "Processor time, s", "Peak memory, MB"], rows),

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.scoring.studies import (
     SPREADS,
     Kind,
@@ -33,7 +33,8 @@ _STRENGTHS = np.array([0, 0.3, 0.6, 0.9, 1.2])
 _METHOD = f"""\
 Tables show each system's `estimate`, which is its adjusted mean where adjusting matters and its
 plain mean elsewhere. Each row is {STUDIES} simulated studies, with new listeners and items each
-time and the standard deviations of [the calibration](scoring-calibration.md). No person listened.
+time and the standard deviations of [the calibration](statistics.md#coverage-and-false-differences).
+No person listened.
 
 - **Adjusted** is the share of studies in which the tables show adjusted means.
 - **Coverage** is how often the interval from `estimate_ci_low` to `estimate_ci_high` holds the
@@ -216,8 +217,8 @@ def main() -> None:
         rows.append([*names, *_figures(check_intervals(design, STUDIES))])
         print(*rows[-1], flush=True)
     header = ["Design", "Answers", "Adjusted", "Coverage", "Least", "Plain", "Difference", "False"]
-    write_page(
-        "scoring-adjusted",
+    write_section(
+        "statistics",
         "Coverage in uneven designs",
         "python -m benchmarks.scoring.adjusted",
         table(header, rows),

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy import stats
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.scoring.studies import Kind, Layout, Simulation, sampling_error
 from harness.statistics.differences import compare_systems, interaction_with
 from harness.statistics.means import ALPHA, Estimate, mean_rating, mean_share
@@ -39,7 +39,7 @@ sentence. In `crossed` a listener hears each item in both systems, in `within` i
 Latin square, in `between` only ever one system, and in `random` a random half of the stimuli.
 
 - **Coverage** is how often the 95% interval of a system's plain mean holds its true mean. The
-  target is 92 to 98%. [Adjusted means](scoring-adjusted.md) have a page of their own.
+  target is 92 to 98%. [Adjusted means](statistics.md#coverage-in-uneven-designs) are checked below.
 - **False differences** is how often p < 0.05. The target is at most 6.5%. This figure and the
   coverage have a sampling error of {sampling_error(STUDIES)}.
 - **Usual** is the t interval over raw answers, and the t test over them, paired where it can be.
@@ -153,8 +153,8 @@ def main() -> None:
             calibration_rows.append(_calibration_row(simulation))
         rates = false_interactions(Simulation(kind, "within", 30, 20, (truth, truth)), STUDIES)
         interaction_rows.append([kind, *(f"{rate:.1%}" for rate in rates)])
-    write_page(
-        "scoring-calibration",
+    write_section(
+        "statistics",
         "Coverage and false differences",
         "python -m benchmarks.scoring.calibration",
         table(_HEADER, calibration_rows),

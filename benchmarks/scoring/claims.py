@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.scoring.calibration import TRUTHS, calibrate, covers
 from benchmarks.scoring.studies import SPREADS, Simulation, as_table, sampling_error, score_table
 from harness.design.blocks import Blocks
@@ -32,7 +32,8 @@ _EQUAL_SYSTEMS = (
 )
 """Each design, with its number of listening conditions and of simulated studies."""
 _METHOD = """\
-No person listened: the studies are simulated as for [the calibration](scoring-calibration.md)."""
+No person listened: the studies are simulated as for [the
+calibration](statistics.md#coverage-and-false-differences)."""
 
 
 def states_a_difference(scored: Scored) -> bool:
@@ -189,9 +190,9 @@ def _error_rate_section() -> str:
 
 
 def main() -> None:
-    write_page(
-        "scoring-claims",
-        "How often a report's claims are true",
+    write_section(
+        "statistics",
+        "How often claims are true",
         "python -m benchmarks.scoring.claims",
         _METHOD,
         _equal_systems_section(),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.scoring.studies import Simulation, as_table, score_table
 from harness.planning import choose_spreads
 from harness.statistics.differences import compare_systems
@@ -26,10 +26,11 @@ CASES = (
 )
 _METHOD = f"""\
 The simulated power is the share of {STUDIES:,} studies, made as for
-[the calibration](scoring-calibration.md), in which `score` tells the first two systems apart after
-Holm's correction. No person listened. For ratings, `plan` is told the true standard deviations. For
-right or wrong it takes them from a simulated pilot of 300 listeners and 200 items. The target is a
-gap of at most 5 points; chance alone moves the simulated figure by up to 1.5.
+[the calibration](statistics.md#coverage-and-false-differences), in which `score` tells the first
+two systems apart after Holm's correction. No person listened. For ratings, `plan` is told the true
+standard deviations. For right or wrong it takes them from a simulated pilot of 300 listeners and
+200 items. The target is a gap of at most 5 points; chance alone moves the simulated figure by up to
+1.5.
 
 The target is missed near 100% right, on the safe side. `plan` takes the scores for normal, whereas
 rare errors that cluster in a few listeners and items are strongly skewed."""
@@ -67,9 +68,7 @@ def main() -> None:
         rows.append([case.kind, case.layout, size, means, *figures])
     header = ["Answers", "Design", "Listeners × items", "Means", "Predicted", "Simulated", "Gap"]
     command = "python -m benchmarks.scoring.power"
-    write_page(
-        "scoring-power", "Predicted and simulated power", command, table(header, rows), _METHOD
-    )
+    write_section("designs", "Predicted and simulated power", command, table(header, rows), _METHOD)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import harness
-from benchmarks.page import SHARED, table, write_page
+from benchmarks.page import SHARED, table, write_section
 from harness.scored import Scored
 from synth.arrays import Floats
 
@@ -148,7 +148,7 @@ def main() -> None:
     header = ["File", "By", "Counts and means", "Variances by", "Contrasts", "Largest distance"]
     rows = table([*header, "Ratio of errors: median (range)"], map(_row, SETS))
     command = "python -m benchmarks.scoring.real_sets"
-    write_page("scoring-real-sets", "Real listening tests against lme4", command, rows, _METHOD)
+    write_section("statistics", "Real listening tests against lme4", command, rows, _METHOD)
 
 
 if __name__ == "__main__":

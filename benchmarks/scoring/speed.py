@@ -1,7 +1,6 @@
-"""The time and memory of `score --json`: `python -m benchmarks.scoring.speed`.
+"""The time and memory of `score --json`: `python -m benchmarks.scoring.speed PEER`.
 
-With `--beside CHECKOUT`, another checkout of escucha scores the same files in the same run, and
-the comparison is printed instead of being written to the page.
+PEER is a checkout of the last release, which scores the same files in the same run.
 """
 
 import argparse
@@ -14,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.page import ROOT, table, write_page
+from benchmarks.page import ROOT, table, write_section
 from benchmarks.processes import cost_of
 from benchmarks.scoring.studies import Simulation, as_table
 from harness.core.tidy import COLUMNS
@@ -106,22 +105,20 @@ def measure(file: Path, checkouts: list[Path]) -> list[str]:
 
 
 def main() -> None:
-    """Measure every case, and write the page or print the comparison."""
+    """Measure every case beside the peer, and write the section."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
-    other = parser.parse_args().beside
+    parser.add_argument("peer", type=Path)
+    peer = parser.parse_args().peer.resolve()
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "answers.csv")
         for case in CASES:
             simulate_answers(case).to_csv(file, index=False)
-            rows.append(case.cells() + measure(file, [ROOT, other] if other else [ROOT]))
+            rows.append(case.cells() + measure(file, [ROOT, peer]))
     header = ["Answers", "Systems", "Listeners × items", "File", "Time", "Memory"]
-    if other:
-        print(table([*header, "Its time", "Its memory"], rows))
-    else:
-        command = "python -m benchmarks.scoring.speed"
-        write_page("scoring-speed", "The speed of scoring", command, table(header, rows), _METHOD)
+    results = table([*header, "The last release's time", "Its memory"], rows)
+    command = "python -m benchmarks.scoring.speed PEER"
+    write_section("speed", "The speed of scoring", command, results, _METHOD)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import harness
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.rehearsal import template_study
 from harness.core.trial import Trial
 from harness.design.schedule import Scheduler
@@ -119,8 +119,8 @@ def main() -> None:
                 powers = f"{planned:.1%}", f"{found:.1%}", f"{100 * (planned - found):+.1f}"
                 rows.append([rehearsal.test, effect, f"{difference:.2f}", *powers])
         check = _against_whole_rehearsals(study)
-    write_page(
-        "study-power",
+    write_section(
+        "designs",
         "Planned and rehearsed power of a study",
         "python -m benchmarks.scoring.study_power",
         table(["Test", "Planted effect", "Difference", "Planned", "Rehearsed", "Gap"], rows),

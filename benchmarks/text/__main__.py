@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.text import measures
 from benchmarks.text.material import reference_rows
 from benchmarks.text.measures import Outcome
@@ -107,7 +107,7 @@ def main() -> None:
         percentages = map(_percent_right, (our_outcomes, unseen, peer_outcomes))
         rows.append([measure.name, f"{len(our_outcomes):,}", measure.target, *percentages])
         errors += _sample_errors(measure.name, our_outcomes)
-    write_page(
+    write_section(
         "text",
         "Reading Spanish text",
         "python -m benchmarks.text",

@@ -8,7 +8,7 @@ import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from benchmarks.text.material import reference_rows
 from synth.text import iter_sentences
 
@@ -68,7 +68,7 @@ def main() -> None:
         rows.append([name, f"{words:,}", f"{seconds:.2f}", f"{words / seconds:,.0f}", peer])
     header = ["Text", "Words", "Seconds", "Words a second", "espeak-ng"]
     command = "python -m benchmarks.text.speed"
-    write_page("text-speed", "Speed of text analysis", command, table(header, rows), _METHOD)
+    write_section("text", "Speed of text analysis", command, table(header, rows), _METHOD)
 
 
 if __name__ == "__main__":

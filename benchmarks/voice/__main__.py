@@ -1,7 +1,7 @@
 """What to watch while tuning the voice: `python -m benchmarks.voice [OPTION=VALUE...]`.
 
-With options of `say`, it prints one row for them and leaves the page alone. The sentences and
-words beside this file are for tuning, and those of the other pages for reporting.
+With options of `say`, it prints one row for them and leaves the results alone. The sentences and
+words beside this file are for tuning, and those of the other benchmarks for reporting.
 """
 
 import sys
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.page import table, write_page
+from benchmarks.page import table, write_section
 from harness.listeners.recognisers.base import RATE
 from harness.listeners.recognisers.cache import load_recogniser
 from harness.listeners.recognisers.whisper import Whisper
@@ -37,14 +37,16 @@ _HEADER = ["Voice", "Surprise", "Consonants and vowels", "Words a minute"]
 _HEADER += ["Joins a second", "Spectral jump, dB", "F0 jump, semitones"]
 _METHOD = f"""\
 These are the figures that the voice was tuned on, so they flatter it: the fair ones are in
-[word error rate](intelligibility.md) and [Hoyos's table](hoyos/README.md). The listener is a
-speech recogniser, `{MODEL}`. No person listened.
+[word error rate](synthesizer.md#word-error-rate) and [Hoyos's
+table](machine-listener.md#hoyoss-table-in-quiet). The listener is a speech recogniser, `{MODEL}`.
+No person listened.
 
 Surprise is minus the log probability that it gives the right text of a sentence, capped at
 {_MOST_SURPRISE:g}, and averaged over `benchmarks/voice/sentences.tsv`. It moves long before a word
 error does. The percentages are of the words in `benchmarks/voice/words.tsv` that it picks out of
 their sets. A language model wrote both lists. The sets that differ in stress are left out, since
-[the recogniser cannot judge them](stress.md), and the prosody of lone words is not tuned.
+[the recogniser cannot judge them](machine-listener.md#stress-and-the-machine-listener), and the
+prosody of lone words is not tuned.
 
 Joins are those inside speech. A jump is the median step between the two recordings at a join,
 before a method smooths it and imposes the F0; that of F0 is at voiced joins."""
@@ -109,7 +111,7 @@ def main(arguments: list[str]) -> None:
         return
     rows = [[name, *measure(listener, options)] for name, options in ROWS.items()]
     command = "python -m benchmarks.voice"
-    write_page("voice", "Tuning the voice", command, table(_HEADER, rows), _METHOD)
+    write_section("synthesizer", "Tuning the voice", command, table(_HEADER, rows), _METHOD)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The default pitch method against laryngographs. results/pitch.md has the full tables."""
+"""The default pitch method against laryngographs. results/recordings.md has the full tables."""
 
 import numpy as np
 import pytest

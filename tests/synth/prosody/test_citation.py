@@ -1,6 +1,6 @@
 """Words said alone or in a carrier, against Praat's measurements of a native speaker.
 
-The limits are the 10% to 90% ranges of her words in results/words.md.
+The limits are the 10% to 90% ranges of her words in results/synthesizer.md#test-words.
 """
 
 from dataclasses import replace
