@@ -24,9 +24,10 @@ check: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The reference of commands, from their help texts.
+# The references of commands and of the study file's keys, from their definitions.
 docs: .venv/.product
 	$(BIN)/python -m docs.generate_commands
+	$(BIN)/python -m docs.generate_keys
 
 # The experiments in results/, and the README's table and figure. They need espeak-ng and MBROLA.
 results: .venv/.asr

@@ -11,7 +11,7 @@ import pytest
 import typer
 
 from benchmarks.experiments.headline import headline, score_public_test
-from docs import generate_commands
+from docs import generate_commands, generate_keys
 from harness.cli.main import build
 from harness.core.tidy import COLUMNS, METADATA_COLUMNS
 from harness.study.loading import load_study
@@ -100,8 +100,9 @@ def test_a_guide_runs_as_written(guide, command):
     assert [name for name in named_files if not Path(name).is_file()] == []
 
 
-def test_the_reference_of_commands_is_current():
-    assert generate_commands.PAGE.read_text("utf-8") == generate_commands.reference(), "make docs"
+@pytest.mark.parametrize("generator", [generate_commands, generate_keys])
+def test_a_generated_reference_is_current(generator):
+    assert generator.PAGE.read_text("utf-8") == generator.reference(), "Run make docs."
 
 
 @pytest.mark.slow

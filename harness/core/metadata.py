@@ -21,15 +21,24 @@ class ScreeningRules(StudySection):
     """The study file's `screening` section: what to do with a listener who breaks each rule."""
 
     headphones: Literal["antiphase", "huggins"] | None = None
+    """The headphone check that listeners must pass first: `antiphase` or `huggins`."""
     checks: ScreeningAction = "exclude"
+    """What happens to a listener who fails gold and trap items: `exclude`, `flag` or `ignore`."""
     failed_checks_allowed: Annotated[int, Field(ge=0)] = 0
+    """How many gold and trap items a listener may fail."""
     hasty: ScreeningAction = "exclude"
+    """What happens to a listener who answers before the audio could have ended."""
     # An honest listener may give four good systems the same mark, so these two only flag.
     constant: ScreeningAction = "flag"
+    """What happens to a listener who nearly always gives the same answer."""
     agreement: ScreeningAction = "flag"
+    """What happens to a listener who disagrees with the others far more than is usual."""
     hidden_reference: ScreeningAction = "exclude"
+    """What happens to a listener who often rates MUSHRA's hidden reference below 90."""
     mid_anchor: ScreeningAction = "exclude"
+    """What happens to a listener who often rates MUSHRA's 7 kHz anchor above 90."""
     discrimination: ScreeningAction = "exclude"
+    """What happens to a listener who cannot find the hidden reference in a `bs1116` test."""
 
 
 @dataclass(frozen=True)

@@ -26,16 +26,21 @@ class Ask(StudySection):
     """
 
     id: Name
+    """The question's name in tables."""
     text: Name
+    """The question, as the listener reads it."""
     scale: Scale | None = None
+    """The points of a rating scale, as a test's own `scale` gives them."""
     better: Direction = "neither"
-    """Which end of the scale is better."""
+    """Which end of that scale is better: `higher`, `lower` or `neither`."""
     options: Options | None = None
+    """The answers to choose from, as a list or as a mapping from value to label."""
     multiple: bool = False
     """Whether any number of the options may be ticked."""
     words: bool = False
     """Whether the listener marks words of the item's text."""
     optional: bool = False
+    """Whether the listener may skip it."""
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:

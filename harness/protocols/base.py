@@ -30,13 +30,17 @@ class Check(StudySection):
     """A study file's entry for an attention check (gold or trap): audio with a known answer."""
 
     audio: Name
+    """The path of its audio file."""
     answer: Name
+    """The right answer."""
     reference: Name | None = None
+    """The audio file of the reference, in a trial that has one. By default it is `audio`."""
     options: Annotated[tuple[Name, ...], Field(min_length=2)] | None = None
+    """The words to choose from, in a `rhyme` or `stress` test."""
     questions: tuple[Name, ...] | None = None
-    """Where a clip is rated in several trials, those whose answer is known. By default, all."""
+    """In `p835`, the questions whose answer is known. By default all are."""
     columns: Mapping[Name, str] = {}
-    """What stands for each `{column}` in the test's question."""
+    """The text that stands for each `{column}` in the test's question."""
 
 
 @dataclass(frozen=True)
@@ -103,28 +107,50 @@ class Protocol(StudySection):
     """One entry of `tests` in the study file. Each protocol is a subclass."""
 
     id: Name
+    """The test's name in tables."""
     protocol: str
+    """The kind of test, such as `mos` or `rhyme`."""
     items: Name | None = None
+    """The path of a table of items. Without one, the test has the built-in items or the files of
+    its folders."""
     speech_language: Name | None = None
-    """The language of this test's speech, if it is not the study's."""
+    """The language of this test's speech, if it is not the study's. It chooses the built-in items,
+    and the rules for typed answers."""
     per_domain: Annotated[int, Field(ge=1)] | None = None
+    """Use only this many items from the start of each domain. A set of words is never cut."""
     systems: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """The systems that this test compares. By default it has them all."""
     conditions: tuple[Name, ...] | None = None
+    """The conditions that this test uses. By default it has them all."""
     design: Literal["rotate", "full", "adaptive", "between"] = "rotate"
+    """Who hears what. With `rotate`, a listener hears each item from one system. With `full`, they
+    hear it from every system. With `between`, they hear one system throughout. `adaptive` chooses
+    pairs from the answers so far."""
     groups: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     """The groups of listeners who take the test. By default all do."""
     instructions: Name | None = None
+    """The text before the first trial, in place of the protocol's own."""
     question: Name | None = None
+    """The question in each trial, in place of the protocol's own. In it, `{column}` stands for that
+    column of the item."""
     plays: Annotated[int, Field(ge=1)] | None = None
+    """How often a trial may be heard. By default there is no limit. Reloading the page does not
+    reset the count."""
     training: Annotated[int, Field(ge=0, le=50)] = 1
+    """The number of practice trials, which come first and are not scored."""
     gold: tuple[Check, ...] = ()
+    """Attention checks whose right answer is obvious."""
     traps: tuple[Check, ...] = ()
+    """Attention checks whose audio says which answer to give."""
     spoken_traps: Annotated[int, Field(ge=0, le=20)] = 0
+    """The number of traps that the synthesizer makes. It needs `language: es`."""
     ask: Annotated[tuple[Ask, ...], Field(max_length=20)] = ()
+    """Further questions about the same clip."""
     better: Direction | None = None
-    """Which end of a rating scale is better. It may change after answers have come."""
+    """Which end of a rating scale is better: `higher`, `lower` or `neither`. By default it is
+    `higher` on a standard scale, and `neither` on your own."""
     by: tuple[Name, ...] = ()
-    """Item columns that get a table of their own. They too may change after answers have come."""
+    """Columns of the items that each get a table of their own."""
 
     MEASURE: ClassVar[Measure]
     """What its scores are. If its form has a scale, that takes the place of the one given here."""

@@ -17,6 +17,7 @@ class Bs1116(Protocol):
     """A triple-stimulus test. The score is the system's grade less the hidden reference's."""
 
     reference: Name
+    """The system that the others are graded against."""
 
     MEASURE = Measure("mean difference grade", "rating", (-4, 4))
     REFERENCE_IS_CONTROL = True

@@ -20,8 +20,9 @@ class ClosedSet(Protocol):
     """The base of tests in which the listener picks the word heard from a closed set."""
 
     carrier: str = "{word}"
-    """The sentence in which each word is said."""
+    """The sentence in which each word is said, such as `Diga {word} otra vez`."""
     plays: Annotated[int, Field(ge=1)] | None = 2
+    """How often a word may be heard."""
 
     INTELLIGIBILITY = True
     ANSWER_S = 1.5

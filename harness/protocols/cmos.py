@@ -15,6 +15,7 @@ class Cmos(Paired):
     """A comparison of two systems on a symmetric scale. A positive score favours A."""
 
     scale: Scale | None = None
+    """Your own scale, as a mapping from value to label that is symmetric about 0."""
 
     MEASURE = Measure("comparative score", "rating", (-3, 3), paired=True)
     SCALE_KEY = "cmos.scale"

@@ -11,6 +11,7 @@ class Mos(Protocol):
     """A rating of one clip, whose mean is the mean opinion score."""
 
     scale: Scale | None = None
+    """Your own scale: a list of labels for 1, 2, 3 and so on, or a mapping from value to label."""
 
     MEASURE = Measure("mean opinion score", "rating", (1, 5))
     SCALE_KEY = "mos.scale"

@@ -41,12 +41,15 @@ class Mushra(Protocol):
     """A page with a slider for each of its systems, the hidden reference and the anchors."""
 
     reference: Name | None = None
-    """With none, nothing is labelled and there are no anchors, as is usual for synthetic speech."""
+    """The system that is played as the reference, and is also hidden among the sliders. With none,
+    there are no anchors either, as is usual for synthetic speech."""
     anchors: tuple[_Anchor, ...] = (3500, 7000)
-    """Systems of the study, or cut-offs in Hz. The anchor at 3500 is the system `anchor35`."""
+    """The anchors, each a system of the study or the cut-off of a low-pass filter in Hz."""
     per_page: Annotated[int, Field(ge=2)] | None = None
-    """The most systems on a page, besides the hidden reference and the anchors."""
+    """The most systems on a page, besides the hidden reference and the anchors. By default all are
+    on one page."""
     labels: Annotated[tuple[Name, ...], Field(min_length=2, max_length=10)] | None = None
+    """Your own words for the bands of the scale, from the lowest."""
 
     MEASURE = Measure("mean MUSHRA score", "rating", (0, 100))
     SCALE_KEY = "mushra.scale"

@@ -24,12 +24,19 @@ class Experiment(Protocol):
     """The base of perception experiments, which add response keys, repeats and blocks."""
 
     design: Literal["rotate", "full", "between"] = "full"
+    """`full`, `rotate` or `between`, as in any other test."""
     keys: tuple[_Key, ...] = ()
+    """A key to press for each option, in place of the digits. In `ax` the first means “same”."""
     repeats: Annotated[int, Field(ge=1, le=100)] = 1
+    """How often each listener gets each trial."""
     blocks: Name | None = None
+    """`system`, or a column of the items. Trials with the same value of it come together."""
     feedback: bool = False
+    """Whether the page says if a practice answer was right."""
     autoplay: bool = False
+    """Whether each trial starts by itself, at least half a second after the last answer."""
     speeded: bool = False
+    """Whether the listener may answer before the sound has ended."""
 
     ANSWER_S = 1.0
 
@@ -64,10 +71,13 @@ class Identification(Experiment):
     """A test in which the listener labels each sound, as along a continuum."""
 
     options: Annotated[tuple[Name, ...], Field(min_length=2)] | None = None
+    """The responses, which are always shown in this order. An item's own column `options` replaces
+    them."""
     along: Name | None = None
     """The numeric column of the items along which psychometric curves are fitted."""
     toward: Name | None = None
-    """The option that scores 1. By default it is the last."""
+    """The response that scores 1, by default the last. An item's own column `toward` replaces
+    it."""
 
     MEASURE = Measure("percent chosen", "category", (0, 1), unit="%")
     TASK = "said which category each sound was"
@@ -149,6 +159,7 @@ class Ax(Experiment, Paired):
     """A same-different test of two systems. Half of its trials play one system twice."""
 
     design: Literal["rotate", "full", "between"] = "rotate"
+    """`rotate`, `full` or `between`, as in any other test."""
 
     MEASURE = replace(PERCENT_RIGHT, name="percent told apart", paired=True, detection=True)
     TASK = "said whether two sounds were the same, as they were in half the trials (an AX test)"

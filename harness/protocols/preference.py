@@ -14,6 +14,7 @@ class Preference(Paired):
     """A choice between two systems. It scores 1 for A, 0 for B, and 0.5 for neither."""
 
     no_preference: bool = False
+    """Whether the listener may answer that neither is better."""
 
     MEASURE = Measure("percent preferred", "category", (0, 1), unit="%", paired=True)
     ADAPTS = True

@@ -15,6 +15,7 @@ class Similarity(Mos):
     """A rating of how like the reference a clip is, when both say the same item."""
 
     reference: Name
+    """The system that is heard first, and that the others are judged against."""
 
     SCALE_KEY = "similarity.scale"
     REFERENCE_IS_CONTROL = True

@@ -21,8 +21,11 @@ class Srt(Transcription):
     """Transcription in noise, with an adaptive track that finds each system's threshold."""
 
     noise: Name | None = None
+    """The audio file of the masking noise. By default it is speech-shaped."""
     start_db: Annotated[float, Field(ge=-20, le=30)] = 0
+    """The signal-to-noise ratio of each system's first sentence, from -20 to 30 dB."""
     conditions: tuple[Name, ...] | None = ()
+    """The conditions that this test uses. By default it has none, since it adds its own noise."""
 
     MEASURE = Measure(
         "speech reception threshold", "threshold", unit="dB", better="lower", along="snr_db"

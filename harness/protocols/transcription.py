@@ -23,8 +23,9 @@ class Transcription(Protocol):
     """An open-response test of intelligibility. The score is the number of words right."""
 
     plays: Annotated[int, Field(ge=1)] | None = 1
+    """How often a sentence may be heard."""
     unit: TranscriptUnit | None = None
-    """What is counted, if that is not what is usual for the script of the items."""
+    """Whether to count by `word` or by `character`. By default it follows the items' script."""
     _usual_unit: TranscriptUnit = PrivateAttr("word")
 
     MEASURE = Measure("percent of words right", "count", (0, 1), unit="%")

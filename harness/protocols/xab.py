@@ -13,6 +13,7 @@ class Xab(Preference):
     """A choice of the system that is closer to a reference. It is scored as a preference."""
 
     reference: Name
+    """The system to which A and B are compared."""
 
     MEASURE = replace(Preference.MEASURE, name="percent judged closer")
     REFERENCE_IS_CONTROL = True

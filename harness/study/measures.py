@@ -34,20 +34,30 @@ class MeasureEntry(StudySection):
     """One entry of `measures`: a built-in objective measure, a command, or a file of values."""
 
     id: Name
+    """Its name in the results. Unless `measure`, `command` or `file` is given, it is also the name
+    of a built-in measure."""
     name: Name | None = None
     """The name to show in reports."""
     tests: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """The tests whose stimuli it measures. By default it measures them all."""
     measure: Name | None = None
-    """A built-in measure, where the id is not its name."""
+    """A built-in measure, so that one can be used twice under different ids."""
     reference: Name | None = None
+    """The system with which each clip is compared. It need not be in the test."""
     model: Name | None = None
+    """For `wer`, the speech recogniser, as `escucha listen --model` takes it."""
     command: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    """A program and its arguments, which prints one number for a clip."""
     timeout_s: Annotated[float, Field(gt=0, le=86400)] = 60
+    """The seconds that the command may take for one clip."""
     depends: tuple[Name, ...] | None = None
-    """The files and folders that a command reads without naming them."""
+    """The files and folders that the command reads without naming them."""
     file: Name | None = None
+    """A table of values that were computed elsewhere."""
     better: Direction | None = None
+    """Whether `higher` or `lower` is better. A command or a file must state it."""
     unit: Name | None = None
+    """The unit to show with the values of a command or a file."""
 
     @property
     def kind(self) -> str:

@@ -35,11 +35,16 @@ class QuestionnaireItem(StudySection):
     """A question about the listener, asked once. With no options, the answer is typed."""
 
     id: Name
+    """The name of its column in the export. The question `listener_type` splits the tables."""
     text: Name
+    """The question, as the listener reads it."""
     options: Options | None = None
+    """The answers to choose from, as a list or as a mapping from value to label. Without them, the
+    answer is typed."""
     optional: bool = False
+    """Whether the listener may skip it."""
     require: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    """Any other answer screens the listener out."""
+    """The answers that let a listener take part. Any other screens them out."""
 
     @model_validator(mode="after")
     def _requires_options(self) -> Self:
@@ -73,24 +78,38 @@ class AudioSettings(StudySection):
     """The `audio` section: the level, rate, channels and silence that all stimuli share."""
 
     level: Literal["active-speech", "loudness", "untouched"] = "active-speech"
+    """How level is measured: `active-speech` (ITU-T P.56, method B), or `loudness` (ITU-R BS.1770)
+    for music. `untouched` leaves levels as they are."""
     level_db: Annotated[float, Field(ge=-60, le=-6)] = -26
+    """The level of the stimuli, in dBov for `active-speech` and in LUFS for `loudness`."""
     per: Literal["clip", "system"] = "clip"
+    """`clip` brings every clip to that level. `system` gives each system one gain, which keeps the
+    differences between its clips."""
     rate: Annotated[int, Field(ge=8000, le=96000)] | None = None
+    """The sample rate in Hz. By default it is the lowest among the systems."""
     channels: Annotated[int, Field(ge=1, le=2)] | None = None
+    """The number of channels. By default it is 2 if every file is stereo, and otherwise 1."""
     silence_ms: Annotated[int, Field(ge=0, le=5000)] | None = None
+    """The silence to put at each end of a clip, in place of whatever there is 40 dB below its
+    loudest 10 ms. By default the ends are left alone."""
 
 
 class Condition(StudySection):
-    """A way of degrading every system alike. With no keys, the audio is clean."""
+    """A way of degrading every system alike. With no keys, the audio is clean.
+
+    Its steps stay plain mappings here, and `harness.stimuli` validates them.
+    """
 
     before: tuple[Mapping[str, Any], ...] = ()
-    """Steps for the input of the systems that have `from`. `harness.stimuli` validates them."""
+    """Processing steps for the input of the systems that have `from`."""
     after: tuple[Mapping[str, Any], ...] = ()
-    """Steps for every system's output. The keys below are a shorthand for the usual ones."""
+    """Processing steps for every system's output."""
     snr_db: Annotated[float, Field(ge=-30, le=60)] | None = None
+    """A shorthand for adding noise afterwards, at this signal-to-noise ratio in dB."""
     noise: Name | None = None
-    """A file. The default masker is speech-shaped noise."""
+    """The audio file of that noise. By default it is speech-shaped."""
     band: Literal["telephone"] | None = None
+    """A shorthand for filtering afterwards. Its only value is `telephone`."""
 
     @field_validator("noise")
     @classmethod
@@ -123,14 +142,23 @@ class Recruitment(StudySection):
     """The `recruitment` section: how listeners come from a platform, and return to it."""
 
     participant_parameter: Name = "PROLIFIC_PID"
+    """The parameter of the link that holds the participant's id. The parameter `participant` always
+    works too."""
     other_parameters: tuple[Name, ...] = ("STUDY_ID", "SESSION_ID")
+    """Other parameters of the link to store beside the id."""
     participant_required: bool = False
+    """Whether a link without an id is refused."""
     completion_code: Name | None = None
+    """The code that is shown to a listener who has finished."""
     completion_url: _Address | None = None
+    """The address to which that listener returns. `{participant}` in it stands for the id, and
+    makes the id required."""
     screened_out_code: Name | None = None
+    """The code for a listener who is screened out, or finds the study full or closed."""
     screened_out_url: _Address | None = None
+    """The address to which that listener returns."""
     keep_out: tuple[Name, ...] = ()
-    """The paths of earlier studies, or of lists, whose participants may not take part."""
+    """The paths of earlier studies, or of lists of ids, whose participants may not take part."""
 
     @property
     def needs_participant(self) -> bool:
@@ -155,44 +183,77 @@ class Stop(StudySection):
     """The `stop` section: the rule that closes a study once one test has its answer."""
 
     test: Name
+    """The id of the test whose systems are compared."""
     margin: Annotated[float, Field(gt=0)]
-    """The smallest difference between systems that matters, in the test's reported unit."""
+    """The smallest difference between systems that matters, in points of the scale or in percentage
+    points."""
 
 
 class StudyFile(StudySection):
-    """The keys of a study file, as docs/reference/study-file.md describes them.
+    """The keys of a study file. The manual's reference of keys is made from the docstrings here.
 
     `systems` and `tests` stay plain mappings here, since their keys depend on their kinds.
     """
 
     format: int = STUDY_FORMAT
+    """The version of this file format."""
     title: Name
+    """The study's name in reports. Listeners never see it."""
     public_title: Name | None = None
+    """The title that listeners see. By default it is a neutral one."""
     notes: tuple[Name, ...] = ()
+    """Paragraphs to show in the report."""
     language: Name = "es"
+    """The language of the listener's pages: `ca`, `de`, `en`, `es`, `fr`, `ja`, `pt` or `zh`, or
+    any other for which you give a `wording`."""
     speech_language: Name | None = None
+    """The language of the audio, if it is not `language`. Stating `en` chooses the English built-in
+    items."""
     seed: int = 1
+    """The number from which every random order and noise follows."""
     consent: Name | None = None
+    """The text to which listeners agree before they start. Replace the neutral default with the
+    text that your ethics board approved."""
     debriefing: Name | None = None
+    """Text for the last page, which listeners see when their session has ended."""
     wording: Mapping[str, Name] | Name = Field(default={})
-    """Single phrases by their keys, or the path of a wording file."""
+    """Your own phrases for the listener's pages: the path of a wording file, or single phrases by
+    their keys."""
     pronunciations: Mapping[str, str] = {}
+    """Words that the synthesizer should say otherwise, each with a respelling or `/IPA/`."""
     systems: Annotated[Mapping[Name, Mapping[str, Any] | None], Field(min_length=1)]
+    """The things that are compared, by name. Each is a folder, a command, a method of the
+    synthesizer, a continuum, or is made `from` another."""
     tests: Annotated[tuple[Mapping[str, Any], ...], Field(min_length=1)]
+    """The tasks that listeners do, in order. A study with `measures` needs none."""
     measures: tuple[MeasureEntry, ...] = ()
+    """The objective measures to compute on the stimuli."""
     questions: tuple[QuestionnaireItem, ...] = ()
+    """The questions that listeners answer about themselves before the trials."""
     closing_questions: tuple[QuestionnaireItem, ...] = ()
+    """The questions that listeners answer after the trials."""
     audio: AudioSettings = AudioSettings()
+    """The level and format that all the stimuli share."""
     conditions: Mapping[Name, Condition] = {}
+    """Ways of degrading every system alike, such as noise, by name."""
     trials_per_listener: _Count | None = None
+    """The most scored trials for one listener. By default each listener hears every item."""
     break_every: _Count = 60
+    """The number of trials between offers of a break."""
     max_listeners: _Count | Mapping[Name, _Count] | None = None
-    """The places in all, or a quota for each of some listener types."""
+    """The number of listeners at which the study is full, or a quota for each listener type. By
+    default there is no limit."""
     groups: tuple[Name, ...] = ()
+    """The names of the groups to which listeners are assigned in turn."""
     stop: Stop | None = None
+    """A rule that closes the study once one test has its answer."""
     abandon_after_minutes: Annotated[float, Field(gt=0)] = 30
+    """A listener who is silent for this long counts as having left, and their place is given out
+    again. They may still come back and finish."""
     screening: ScreeningRules = ScreeningRules()
+    """The headphone check, and the rules by which listeners are excluded."""
     recruitment: Recruitment = Recruitment()
+    """How listeners come from a crowd platform, and return to it."""
 
     @model_validator(mode="before")
     @classmethod
