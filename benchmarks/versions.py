@@ -1,20 +1,31 @@
-"""What the judges make of a new version of the audio: `python -m benchmarks.versions FOLDER`.
+"""What the judges make of a new version of the audio: `python -m benchmarks.versions PEER`.
 
-FOLDER is `results/` as it stood for the previous `SYNTHESIZER_VERSION`. Nothing is synthesized: the
-stored judgements of the two versions are compared, so measure the present one first.
+PEER is a checkout that has the previous `SYNTHESIZER_VERSION`. Its stored judgements of sentences
+are compared with the present ones, so measure the present version first. Its test words are made
+and heard again, so that both versions have the same machine listener.
 """
 
 import json
+import os
+import shutil
+import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import jiwer
 import numpy as np
 import pandas as pd
 
+from benchmarks.experiments.running import MODEL
 from benchmarks.page import RESULTS, table, write_section
+from benchmarks.processes import ESCUCHA
+from harness.listeners.recognisers.base import RATE
+from harness.listeners.recognisers.cache import load_recogniser
 from synth.arrays import Floats
+from synth.audio import read_audio
+from synth.methods import METHODS
 from synth.version import SYNTHESIZER_VERSION
 
 _CONSONANT_DOMAINS = ("plosives", "fricatives", "nasals", "liquids")
@@ -23,7 +34,7 @@ _PREVIOUS = f"Version {SYNTHESIZER_VERSION - 1}"
 _METHOD = f"""\
 Each table gives the previous [version of the
 audio](../docs/methods/methods.md#versions-of-the-audio), and the change from it to the present
-one, whose own figures are on the linked page. No person listened. Brackets are 95% bootstrap
+one, whose own figures are in the linked section. No person listened. Brackets are 95% bootstrap
 intervals over sentences or word sets, paired for a change. Letter errors are character errors,
 and the consonants are the {", ".join(_CONSONANT_DOMAINS)} of the rhyme test. A judge's answers
 may also differ a little between processors."""
@@ -49,10 +60,33 @@ def predicted_quality(folder: Path) -> dict[str, Floats]:
     }
 
 
-def consonants_right(folder: Path) -> dict[str, Floats]:
+def consonant_answers() -> pd.DataFrame:
+    """Return the machine listener's stored answers to our own methods' consonants, in quiet."""
+    answers = pd.read_csv(RESULTS / "hoyos" / "answers.csv")
+    return answers[answers["domain"].isin(_CONSONANT_DOMAINS) & answers["system"].isin(METHODS)]
+
+
+def answered_again(answers: pd.DataFrame, peer: Path) -> pd.DataFrame:
+    """Return the same trials, scored on the audio that another checkout makes for them."""
+    listener = load_recogniser(MODEL)
+    words_by_set = answers.groupby("set")["expected"].unique()
+    scores = []
+    with TemporaryDirectory() as study:
+        shutil.copy(RESULTS / "hoyos" / "study.yaml", study)
+        environment = os.environ | {"PYTHONPATH": str(peer)}
+        subprocess.run([ESCUCHA, "render", study], env=environment, check=True)
+        manifest = pd.read_csv(Path(study, "stimuli", "manifest.csv"))
+        paths = manifest.set_index(["test", "system", "item"])["path"]
+        for trial in answers.itertuples():
+            audio = read_audio(Path(study, "stimuli", paths[trial.test, trial.system, trial.item]))
+            options = sorted(words_by_set[trial.set])
+            evidence = listener.evidence(audio.resampled(RATE).samples, options, "es")
+            scores.append(int(options[np.argmax(evidence)] == trial.expected))
+    return answers.assign(score=scores)
+
+
+def consonants_right(answers: pd.DataFrame) -> dict[str, Floats]:
     """Return, for each system, a row per word set of 100 times its right answers and its size."""
-    answers = pd.read_csv(folder / "hoyos" / "answers.csv")
-    answers = answers[answers["domain"].isin(_CONSONANT_DOMAINS)]
     return {
         str(system): rows.groupby("set")["score"].agg(["sum", "size"]).to_numpy() * [100, 1]
         for system, rows in answers.groupby("system")
@@ -93,11 +127,13 @@ def _comparison(
     return table([title, _PREVIOUS, "Change"], rows)
 
 
-def main(previous: Path) -> None:
+def main(peer: Path) -> None:
+    previous = peer / "results"
+    answers = consonant_answers()
     write_section(
         "synthesizer",
         "The last change to the audio",
-        "python -m benchmarks.versions FOLDER",
+        "python -m benchmarks.versions PEER",
         _METHOD,
         _comparison(
             "[Letter errors](synthesizer.md#word-error-rate), %",
@@ -113,12 +149,12 @@ def main(previous: Path) -> None:
         ),
         _comparison(
             "[Consonants right in quiet](machine-listener.md#hoyoss-table-in-quiet), %",
-            consonants_right(previous),
-            consonants_right(RESULTS),
+            consonants_right(answered_again(answers, peer)),
+            consonants_right(answers),
             decimals=1,
         ),
     )
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]).resolve())
