@@ -3,6 +3,7 @@
 from harness.analyses.base import Analysis, Estimates, SectionAnswers
 from harness.analyses.frames import Frames
 from harness.analyses.section import Section
+from harness.core.prose import printed_listener
 from harness.presentation.document import Presentation
 from harness.presentation.tables import Cell, Table
 
@@ -23,7 +24,15 @@ class Comments(Analysis):
     def present(self, estimates: Estimates) -> Presentation:
         section = estimates.section
         rows = [
-            [Cell(text) for text in (section.naming.name(c.system), c.item, c.listener, c.text)]
+            [
+                Cell(text)
+                for text in (
+                    section.naming.name(c.system),
+                    c.item,
+                    printed_listener(c.listener),
+                    c.text,
+                )
+            ]
             for c in estimates.rows("comments")
         ]
         if not rows:

@@ -13,7 +13,7 @@ from harness.analyses.curve_fits import CurveFit, constant_listeners, fit_curve
 from harness.analyses.frames import Frames, Row, interval_columns, to_frame
 from harness.analyses.score_tables import counts_cell
 from harness.analyses.section import Section
-from harness.core.prose import capitalised, listed
+from harness.core.prose import capitalised, listed, printed_listener
 from harness.core.table import ALONG
 from harness.presentation.charts import Curve, CurveChart
 from harness.presentation.document import Presentation
@@ -165,7 +165,7 @@ def _findings(estimates: Estimates) -> list[str]:
         sentences.append(f"For {section.naming.name(curve.system)}, {result}{scope}.")
     for curve in curves:
         if curve.constant_listeners:
-            constant = curve.constant_listeners.split("; ")
+            constant = [printed_listener(name) for name in curve.constant_listeners.split("; ")]
             who = listed(constant) if len(constant) <= _MOST_NAMED else f"{len(constant)} listeners"
             verb = "has" if len(constant) == 1 else "have"
             sentences.append(

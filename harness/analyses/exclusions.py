@@ -10,7 +10,7 @@ from harness.analyses.frames import Frames
 from harness.analyses.results import Results, StudyAnalysis
 from harness.analyses.score_tables import MOST_ACROSS, differences_table, main_table
 from harness.analyses.scores import is_significant, overall_contrasts, totals
-from harness.core.prose import listed, several
+from harness.core.prose import listed, printed_listener, several
 from harness.core.tidy import UNSTATED, WITHOUT_PEOPLE
 from harness.presentation.document import Chapter, Presentation
 from harness.presentation.tables import Cell, Table
@@ -107,7 +107,11 @@ def _differences(tests: Iterable[Estimates]) -> dict[tuple[str, ...], bool]:
 def _verdicts_table(verdicts: Sequence[Verdict]) -> Table:
     """Make the table of each excluded or flagged listener, with the reason."""
     rows = [
-        [Cell(v.listener), Cell("excluded" if v.excluded else "flagged"), Cell(v.reason)]
+        [
+            Cell(printed_listener(v.listener)),
+            Cell("excluded" if v.excluded else "flagged"),
+            Cell(v.reason),
+        ]
         for v in verdicts
     ]
     return Table(

@@ -16,7 +16,7 @@ def command(
     ] = None,
     database: Database = None,
 ) -> None:
-    """Write one anonymised file that scores as the study does."""
+    """Write one file to publish, which scores as the study does and has no participant ids."""
     from harness.exports.archive import write_archive
     from harness.exports.study import read_study
     from harness.study.loading import read_study_file

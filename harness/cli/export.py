@@ -41,7 +41,7 @@ def command(
         typer.Option("--screened-out", help="List the screened out, not those who finished."),
     ] = False,
 ) -> None:
-    """Write the tidy table of answers as CSV."""
+    """Write the answers as CSV, with a row for each."""
     from harness.exports.participants import participant_ids, participant_table, payment_list
     from harness.exports.study import read_store
     from harness.exports.table import export_frame, frame_csv

@@ -170,7 +170,8 @@ def export(
 def paradigms(
     language: LanguageName,
     name: Annotated[
-        str | None, typer.Argument(help="Show what tells this one from those it is ambiguous with.")
+        str | None,
+        typer.Argument(help="A paradigm, to show the endings that tell it from similar ones."),
     ] = None,
 ) -> None:
     """List a language's paradigms, or one's ambiguities and deciding endings."""

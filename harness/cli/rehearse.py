@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 
 def command(
     study: StudyPath,
-    listeners: Annotated[int, typer.Option(min=1, max=10_000, help="With `stop`, the most.")] = 30,
+    listeners: Annotated[
+        int,
+        typer.Option(
+            min=1, max=10_000, help="How many take the study. A stopping rule may end it sooner."
+        ),
+    ] = 30,
     seed: int = 1,
     effect: Annotated[
         float,

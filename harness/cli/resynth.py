@@ -12,7 +12,9 @@ from synth.errors import EscuchaError
 def command(
     audio: Annotated[Path, typer.Argument(help="A recording.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="A .wav file.")],
-    method: Annotated[str, typer.Option(help="Any but formant and splice.")] = "td-psola",
+    method: Annotated[
+        str, typer.Option(help="Any method but formant, articulatory and splice.")
+    ] = "td-psola",
     pitch: Annotated[float, typer.Option(help="Multiplies F0.")] = 1.0,
     rate: Annotated[float, typer.Option(help="Multiplies speed.")] = 1.0,
     pitch_tier: Annotated[

@@ -29,7 +29,7 @@ MissingCodes = Annotated[
 ]
 Duplicates = Annotated[
     Literal["drop", "keep"] | None,
-    Option(help="What to do where a file's rows, or a listener's sitting, stand twice."),
+    Option(help="What to do where a file's rows, or all of a listener's answers, appear twice."),
 ]
 Scale = Annotated[
     str | None, Option(metavar="LOW:HIGH", help="The ends of the scale of a file's scores.")
@@ -119,7 +119,11 @@ def command(
         Option("--different-listeners", help="The files are separate studies, linked by systems."),
     ] = False,
     database: Annotated[
-        str | None, Option(metavar="URL", help="Where the study's answers are stored.")
+        str | None,
+        Option(
+            metavar="URL",
+            help="Where the study's answers are stored, in place of ESCUCHA_DATABASE.",
+        ),
     ] = None,
     rehearsal: Annotated[
         bool, Option("--rehearsal", help="Score the study's simulated listeners.")

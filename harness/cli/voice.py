@@ -74,7 +74,11 @@ def build(
     ] = "",
     sample_rate: Annotated[
         int | None,
-        typer.Option(min=8000, max=48000, help="By default the recordings' own, up to 24000."),
+        typer.Option(
+            min=8000,
+            max=48000,
+            help="By default the recordings' own, or 22050 if theirs is over 24000.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:

@@ -29,3 +29,14 @@ def some(names: Sequence[str], most: int = 5) -> str:
 def with_full_stop(sentence: str) -> str:
     """Return the sentence with a full stop at its end, unless it has one."""
     return sentence if sentence.endswith((".", "?", "!")) else f"{sentence}."
+
+
+def printed_listener(listener: str) -> str:
+    """Return a listener's id as a report shows it. An e-mail address is cut short, since reports
+    are passed on.
+
+    >>> printed_listener("L007"), printed_listener("marta.gil@example.org")
+    ('L007', 'mar…')
+    """
+    name, at_sign, _ = listener.partition("@")
+    return f"{name[:3]}…" if at_sign else listener

@@ -81,7 +81,8 @@ class AudioSettings(StudySection):
     """How level is measured: `active-speech` (ITU-T P.56, method B), or `loudness` (ITU-R BS.1770)
     for music. `untouched` leaves levels as they are."""
     level_db: Annotated[float, Field(ge=-60, le=-6)] = -26
-    """The level of the stimuli, in dBov for `active-speech` and in LUFS for `loudness`."""
+    """The level of the stimuli, in decibels relative to full scale: dBov for `active-speech`, and
+    LUFS for `loudness`."""
     per: Literal["clip", "system"] = "clip"
     """`clip` brings every clip to that level. `system` gives each system one gain, which keeps the
     differences between its clips."""
@@ -90,8 +91,8 @@ class AudioSettings(StudySection):
     channels: Annotated[int, Field(ge=1, le=2)] | None = None
     """The number of channels. By default it is 2 if every file is stereo, and otherwise 1."""
     silence_ms: Annotated[int, Field(ge=0, le=5000)] | None = None
-    """The silence to put at each end of a clip, in place of whatever there is 40 dB below its
-    loudest 10 ms. By default the ends are left alone."""
+    """Each end of a clip is trimmed of sound that is 40 dB below its loudest 10 ms, and is then
+    given this much silence. By default the ends are left alone."""
 
 
 class Condition(StudySection):
@@ -225,7 +226,7 @@ class StudyFile(StudySection):
     """The things that are compared, by name. Each is a folder, a command, a method of the
     synthesizer, a continuum, or is made `from` another."""
     tests: Annotated[tuple[Mapping[str, Any], ...], Field(min_length=1)]
-    """The tasks that listeners do, in order. A study with `measures` needs none."""
+    """The tasks that listeners do, in order. Only a study with `measures` may leave them out."""
     measures: tuple[MeasureEntry, ...] = ()
     """The objective measures to compute on the stimuli."""
     questions: tuple[QuestionnaireItem, ...] = ()

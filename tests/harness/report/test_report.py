@@ -10,6 +10,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+import harness
 from benchmarks.scoring.studies import Simulation, as_table, score_table
 from harness.core.metadata import StudyMetadata
 from harness.sheets import read_sheet
@@ -142,3 +143,18 @@ def test_tables_keep_the_order_of_the_study_and_show_the_excluded_once():
     assert re.search(r"domain +s1 +s0", text)
     assert re.findall(r"^i\d", text, re.M)[:4] == ["i3", "i1", "i0", "i2"]
     assert re.findall(r"^total .* (\d+)$", text, re.M) == ["20", "24"]
+
+
+def test_a_listeners_address_is_in_the_records_but_not_in_the_report(tmp_path):
+    rows = ["session_test_id,email,trial_id,rating_stimulus,rating_score"]
+    for number, reference in enumerate([100, 100, 100, 40]):
+        for item in range(4):
+            rows.append(f"t,person{number}@example.org,i{item},reference,{reference}")
+            rows.append(f"t,person{number}@example.org,i{item},C1,{30 + 5 * item + number}")
+    (tmp_path / "mushra.csv").write_text("\n".join(rows), "utf-8")
+    scored = harness.score(tmp_path / "mushra.csv")
+    scored.write(tmp_path / "out")
+    assert list(scored.excluded["listener"]) == ["person3@example.org"]
+    assert "per…" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    for name in "report.html", "tables.md", "tables.csv", "tables.tex", "analysis_table.csv":
+        assert "example.org" not in (tmp_path / "out" / name).read_text("utf-8")
