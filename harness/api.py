@@ -13,7 +13,7 @@ The examples in this module use this study:
 ...   lpc: {method: residual-lpc}
 ...   psola: {method: td-psola}
 ... tests:
-...   - {id: naturalness, protocol: mos, per_domain: 1}
+...   - {id: quality, protocol: mos, per_domain: 1}
 ... measures:
 ...   - {id: mcd, reference: psola}
 ... ''')
@@ -53,7 +53,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
 
     >>> study = load_study("pilot")
     >>> [test.id for test in study.tests]
-    ['naturalness']
+    ['quality']
     """
     from harness.stimuli.processing.chains import read_chains
 

@@ -257,7 +257,7 @@ def _solve(plan: Plan, listeners: int | None, items: int | None) -> Record:
         listeners = plan.listeners_needed(items)
     elif listeners and not items:
         items = plan.items_needed(listeners)
-    fewest_items = plan.items_needed(MOST)
+    fewest_items = plan.fewest_items()
     item_counts = set(_USUAL_ITEM_COUNTS)
     if fewest_items and fewest_items > 50:
         item_counts |= {2 * fewest_items, 4 * fewest_items}
@@ -308,8 +308,9 @@ def _in_words(plan: Plan, record: Record, origin: str, layout: Layout | None) ->
             f"{c['listeners']:.0f} if it is {c['gap']:g}" for c in reversed(record["stopping"])
         ]
         paragraphs.append(
-            f"With `stop` and a margin of {abs(plan.difference):g}, the listeners that a pair "
-            f"takes depend on its true gap. On average they are {listed(cases)}."
+            "A study can instead close itself once its result is clear (`stop`, with a margin of "
+            f"{abs(plan.difference):g}). Its number of listeners then depends on the true "
+            f"difference, and is on average {listed(cases)}."
         )
     design = layout.description() if layout else _DESIGNS[plan.design]
     paragraphs.append(f"{design} Standard deviations, {origin}: {', '.join(spreads)}.")

@@ -303,8 +303,13 @@ def _overall_sentences(estimates: Estimates, claims: Sequence[Row]) -> list[str]
             "Their means are not on one scale."
         )
     on_ranks = [contrast for contrast in tested if contrast.p_holm_ranks is not None]
-    if disputed := sum((c.p_holm < ALPHA) != (c.p_holm_ranks < ALPHA) for c in on_ranks):
-        sentences.append(f"On ranks alone the verdict differs for {several(disputed, 'pair')}.")
+    if disputed := [c for c in on_ranks if (c.p_holm < ALPHA) != (c.p_holm_ranks < ALPHA)]:
+        pairs = several(len(disputed), "pair")
+        if len(disputed) == 1:
+            pairs += (
+                f", {section.naming.name(disputed[0].a)} and {section.naming.name(disputed[0].b)}"
+            )
+        sentences.append(f"On ranks alone the verdict differs for {pairs}.")
     return sentences
 
 
@@ -364,9 +369,10 @@ def _several_pairs_sentences(
     """
     ranks = {score.system: rank for rank, score in enumerate(totals(estimates))}
     differ = "differs" if len(overall) == 1 else "differ"
-    sentences = [
-        f"Overall, {len(overall) or 'none'} of the {tested:,} pairs {differ} after correction."
-    ]
+    pairs = f"{tested:,} pairs"
+    if tested < comb(len(ranks), 2):
+        pairs += " that could be tested"
+    sentences = [f"Overall, {len(overall) or 'none'} of the {pairs} {differ} after correction."]
     claims = sorted(overall, key=lambda claim: (ranks[claim.better], ranks[claim.worse]))
     if len(claims) > _MOST_NAMED:
         # For each of the leading systems, the nearest rival that it is ahead of.

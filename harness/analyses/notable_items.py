@@ -29,6 +29,7 @@ class NotableItems(Analysis):
     def estimate(self, answers: SectionAnswers) -> Frames:
         measure = answers.section.measure
         rows = answers.rows
+        answers_by_item = rows["item"].value_counts()
         if measure.paired:
             if is_modelled(answers.section, answers.estimates.frames["pairs"]):
                 return {}
@@ -36,7 +37,7 @@ class NotableItems(Analysis):
         rows = rows.loc[rows["item"] != "", ["item", "system", "score", "score_max", ITEM_TEXT]]
         # The merit of an answer is its score in the measure's unit, turned so that more is better.
         merit = measure.sign * measure.factor * rows["score"] / rows["score_max"].fillna(1)
-        items = merit.groupby(rows["item"]).agg(["mean", "size"])
+        items = merit.groupby(rows["item"]).agg(["mean"]).assign(size=answers_by_item)
         by_system = merit.groupby([rows["item"], rows["system"]]).mean().round(9)
         items["gap"] = by_system.groupby("item").max() - by_system.groupby("item").min()
         items["text"] = rows.groupby("item")[ITEM_TEXT].first()
@@ -93,22 +94,26 @@ def _describe(items: pd.DataFrame, by_system: "pd.Series[float]", sign: int) -> 
 
 def _table(items: Sequence[Row], subject: str, section: Section) -> Table:
     """Make a table of items, each with its worst and best system, under the title `subject`."""
+    # Over both sides of its pairs, every item has the same mean.
+    has_overall_mean = not section.measure.paired
     rows = []
     for item in items:
         systems = [Cell(section.naming.name(s)) for s in (item.worst_system, item.best_system)]
         if item.is_tied:
             systems = [NO_VALUE, NO_VALUE]
-        means = [
-            number(mean, section.decimals) for mean in (item.worst_mean, item.best_mean, item.mean)
-        ]
-        rows.append([Cell(item.item), *systems, *map(Cell, means), Cell(f"{item.n:,}")])
+        means = [item.worst_mean, item.best_mean]
+        if has_overall_mean:
+            means.append(item.mean)
+        cells = [Cell(number(mean, section.decimals)) for mean in means]
+        rows.append([Cell(item.item), *systems, *cells, Cell(f"{item.n:,}")])
     worst, best = ("worst", "best") if section.measure.has_best_system else ("lowest", "highest")
+    mean_headers = [worst, best, "all"] if has_overall_mean else [worst, best]
     notes = ["These are plain means of few answers, to show where to listen."]
     if any(item.is_tied for item in items):
         notes.append("No system is named where all have the same mean.")
     return Table(
         title=section.table_title(subject),
-        columns=["item", f"{worst} system", f"{best} system", worst, best, "all", "answers"],
+        columns=["item", f"{worst} system", f"{best} system", *mean_headers, "answers"],
         rows=rows,
         stubs=3,
         notes=notes,

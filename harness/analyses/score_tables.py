@@ -48,11 +48,16 @@ def main_table(estimates: Estimates, *, only_totals: bool = False) -> Table:
     has_many_systems = len(totals(estimates)) > MOST_ACROSS
     table = _systems_down(estimates, shown) if has_many_systems else _systems_across(section, shown)
     all_scores = [score for by_system in shown.values() for score in by_system.values()]
+    notes = [*table.notes, *score_notes(all_scores), *section.scope_notes]
+    if section.measure.paired and section.measure.is_numeric:
+        notes.append(
+            "A system's score is already its lead over the systems that it was compared with."
+        )
     return replace(
         table,
         title=section.table_title(section.scale),
         caption=section.caption(f"{section.scale}, with 95% intervals,"),
-        notes=[*table.notes, *score_notes(all_scores), *section.scope_notes],
+        notes=notes,
     )
 
 

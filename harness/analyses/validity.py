@@ -209,7 +209,9 @@ def _correlation_cell(correlation: float | None) -> Cell:
 def _verdict(summary: Row, details: Row, section: Section) -> str:
     """Write whether an objective measure orders pairs of systems as the listeners did."""
     who = "listeners" if section.source == "people" else f"listeners ({section.audience})"
-    told_apart = f"{several(summary.pairs, 'pair')} that {who} told apart in “{section.title}”"
+    told_apart = (
+        f"{several(summary.pairs, 'measured pair')} that {who} told apart in “{section.title}”"
+    )
     wrong_pairs = details.wrong_pairs
     if not wrong_pairs:
         return f"{details.name} agrees on the order of the {told_apart}."

@@ -68,6 +68,8 @@ def audio_format(scheduler: Scheduler) -> str:
     if stimuli.rate:
         channels = "mono" if stimuli.channels == 1 else "stereo"
         encoding = f"{stimuli.rate / 1000:g} kHz {channels} {encoding}"
+    if settings.silence_ms is not None:
+        encoding += f", with the silence at each end set to {settings.silence_ms} ms"
     if settings.level not in _LEVEL_PHRASES:
         return f"{encoding}, at their own levels"
     level = _LEVEL_PHRASES[settings.level].format(settings.level_db - stimuli.lowered_db)

@@ -64,7 +64,9 @@ def cost(scheduler: Scheduler, hourly_rate: float) -> str:
 
 
 def size_warnings(scheduler: Scheduler) -> Iterator[str]:
-    """Warn of a test with too many systems for one page, or too many pairs for its listeners."""
+    """Warn of a test with too many systems for one page or for its items, or too many pairs for its
+    listeners.
+    """
     listeners = scheduler.study.file.places or _USUAL_LISTENERS
     for test in scheduler.study.tests:
         _, page = test.treatments[0]
@@ -72,6 +74,13 @@ def size_warnings(scheduler: Scheduler) -> Iterator[str]:
             yield (
                 f"Test '{test.id}' has {len(page)} sliders on a page, and ITU-R BS.1534 allows "
                 f"{_MOST_SLIDERS}. Share the systems among pages, as with `per_page: 4`."
+            )
+        rotates_systems = test.protocol.design == "rotate" and len(page) == 1
+        if rotates_systems and len(test.items) < len(test.treatments) // len(test.conditions):
+            remedy = "" if test.protocol.INTELLIGIBILITY else ", or use `design: full`"
+            yield (
+                f"Test '{test.id}' has fewer items than systems, so no listener hears every "
+                f"system. Add items{remedy}."
             )
         answers = listeners / len(test.treatments) / scheduler.blocks.parts
         rotates_pairs = test.protocol.ADAPTS and test.protocol.design == "rotate"

@@ -1,6 +1,6 @@
 """A study's whole tidy table: its stored answers, under the rules that its file has now."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from pydantic import ValidationError
 
 from harness.core.metadata import EarlierStop, ScoringMetadata, StoppingRule, StudyMetadata
+from harness.core.prose import some
 from harness.core.table import AudioFiles, TidyTable, metadata_column
 from harness.core.tidy import METADATA, WITHOUT_PEOPLE
 from harness.exports.answers import ItemColumns, answer_table
@@ -20,7 +21,7 @@ from harness.protocols.base import Protocol
 from harness.sheets.items import read_items
 from harness.store import tables
 from harness.store.database import NoAnswersError, Store, open_store
-from harness.store.versions import count_finished, current_names, recorded_names
+from harness.store.versions import Offered, count_finished, current_names, recorded_names
 from harness.study.loading import read_study_file
 from harness.study.schema import StudyFile
 from synth.errors import EscuchaError
@@ -88,7 +89,30 @@ def with_study_metadata(rows: pd.DataFrame, store: Store, file: StudyFile) -> Ti
         methods={str(number): tuple(abouts[number]["methods"]) for number in answered_versions},
     )
     rows = rows.assign(**{METADATA: metadata_column(metadata, pd.factorize(groups)[0])})
-    return TidyTable(rows, studies={rows["study"].iloc[0]: study})
+    offered = abouts[answered_versions[-1]].get("offered", {})
+    warnings = tuple(_unheard_systems(rows, offered, protocols))
+    return TidyTable(rows, studies={rows["study"].iloc[0]: study}, warnings=warnings)
+
+
+def _unheard_systems(
+    rows: pd.DataFrame, offered: Offered, protocols: Mapping[str, Protocol]
+) -> Iterator[str]:
+    """Warn of each test that has answers, but none for some of the systems that it offers."""
+    scored = rows.loc[rows["role"] == "test", ["test", "system", "other_system"]].drop_duplicates()
+    for test, names in offered.items():
+        of_test = scored[scored["test"] == test]
+        if of_test.empty or test not in protocols:
+            continue
+        rated = set().union(*protocols[test].treatments(names["system"]))
+        unheard = rated.intersection(names["system"]) - {
+            *of_test["system"],
+            *of_test["other_system"],
+        }
+        if unheard:
+            yield (
+                f"Test '{test}' has no answers yet for {some(sorted(unheard))}, so its tables "
+                "leave that out. It needs more listeners."
+            )
 
 
 def _protocols(file: StudyFile) -> dict[str, Protocol]:

@@ -43,6 +43,7 @@ _MAIN_ROLES = (
     "winner",
     "correct",
 )
+_OUTCOME_ROLES = ("winner", "score", "correct")
 _MOST_SYSTEMS = 200
 
 
@@ -59,6 +60,8 @@ def guess_options(source: Source) -> ReadingOptions:
         for find_answers in (_find_pairs, _find_transcripts, _find_numbered_answers, _find_ratings):
             if find_answers(guess):
                 break
+    elif not (guess.has("system") or guess.is_wide):
+        _find_pairs(guess)
     _find_labels(guess)
     if not guess.has("system"):
         guess.add("system", UNKNOWN_COLUMN)
@@ -124,7 +127,7 @@ class _Guess:
         if self.is_wide or self.source.is_reshaped or self.source.has_answers:
             return not (self.has("winner") and not self.has("other_system"))
         is_transcribed = self.has("response") and self.has("expected")
-        return is_transcribed or any(map(self.has, ("score", "correct", "winner")))
+        return is_transcribed or any(map(self.has, _OUTCOME_ROLES))
 
     def add(self, role: str, target: str) -> None:
         """Record the guess `--column role=target`, unless the role already has a column."""
@@ -166,13 +169,19 @@ def _find_pairs(guess: _Guess) -> bool:
         if not _are_sides(first, second) or (cells[first.name] == cells[second.name]).any():
             continue
         others = [p for p in guess.unused if p.name not in (first.name, second.name)]
-        outcome = _find_outcome(others, first, second)
-        if outcome or guess.has("winner"):
+        if not any(map(guess.has, _OUTCOME_ROLES)):
+            if not (outcome := _find_outcome(others, first, second)):
+                continue
+            guess.take(*outcome)
+        if guess.has("score") and not guess.has("system"):
+            # Nothing in a file shows which side a high score favours, so the user must say.
+            guess.add("system", UNKNOWN_COLUMN)
+            guess.add("other_system", UNKNOWN_COLUMN)
+            guess.use([first, second])
+        else:
             guess.take("system", first)
             guess.take("other_system", second)
-            if outcome and not guess.has("winner"):
-                guess.take(*outcome)
-            return True
+        return True
     return False
 
 

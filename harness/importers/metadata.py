@@ -302,6 +302,8 @@ def _assumptions(answers: pd.DataFrame, metadata: ScoringMetadata, stated: State
         return
     if measure.is_share and not (stated.along or stated.toward):
         yield "the scores are proportions (if they are on a scale, state it with --scale LOW:HIGH)"
+    if measure.paired and measure.is_numeric:
+        yield "a high score favours `system` (if it favours `other_system`, swap their columns)"
     if not (stated.better or stated.toward):
         yield "neither end of the scale is better (if one is, add --better higher or lower)"
     if not (stated.source or first["source"]) and first["listener"]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harness.importers.guessing import UNKNOWN_COLUMN, guess_options
 from harness.importers.numbers import UNKNOWN_NUMBER
-from harness.importers.options import ReadingOptions
+from harness.importers.options import ColumnMapping, ReadingOptions
 from harness.importers.source import FILE, Source, UnclearFileError
 from synth.errors import EscuchaError
 
@@ -49,6 +49,12 @@ def explain_refusal(
             break
         else:
             break
+    if ColumnMapping("other_system", UNKNOWN_COLUMN) in options.columns:
+        causes.append(
+            "Each row seems to compare two systems. Give the role `system` to the column whose "
+            "system a high score favours, and `other_system` to the other. If listeners rated B "
+            "against A, `system` is B."
+        )
     advice = "Check this guess, and then run it:"
     if not _is_complete(options):
         advice = "Fill in the words in capitals, check the rest, and then run this:"

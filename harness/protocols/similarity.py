@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from harness.core.measure import Measure
 from harness.core.schema import Name
+from harness.core.trial import Trial
 from harness.forms.choice import Choice
 from harness.protocols.base import Draw, Task
 from harness.protocols.mos import Mos
@@ -40,12 +41,22 @@ class Dcr(Similarity):
     The reference is also rated against itself.
     """
 
+    anchors: tuple[Name, ...] = ()
+    """Systems that are only there to span the scale, and are no candidates for the best."""
+
     SCALE_KEY = "dcr.scale"
     MEASURE = Measure("degradation mean opinion score", "rating", (1, 5))
     TASK = "rated the degradation of each clip after its reference (ITU-T P.800, annex D)"
 
     def treatments(self, systems: Sequence[str]) -> list[tuple[str, ...]]:
         return [(system,) for system in systems] if len(systems) > 1 else []
+
+    def anchor_systems(self) -> tuple[str, ...]:
+        return self.anchors
+
+    @classmethod
+    def controls(cls, trial: Trial) -> tuple[str, ...]:
+        return (*super().controls(trial), *trial.anchors)
 
 
 class Speaker(Similarity):

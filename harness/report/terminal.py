@@ -17,7 +17,7 @@ from harness.presentation.tables import Cell, Table
 _GAP = 2
 _WIDEST_NAME = 26
 _WIDEST_HEADER = 12
-"""A longer header is wrapped, unless its column is wider anyway."""
+"""A longer header is wrapped between its words, unless its column is wider anyway."""
 _BOLD_MARK = "*"
 _COUNT_HEADERS = ("answers/listeners", "words/listeners")
 
@@ -95,7 +95,8 @@ def _column(table: Table, position: int, separator: str) -> tuple[rich.table.Col
     else:
         texts = _aligned_numbers(cells, separator, marks_bold=bool(table.bold_means))
     widest_line = max((cell_len(line) for text in texts for line in text.split("\n")), default=0)
-    header_width = min(cell_len(header), _WIDEST_HEADER)
+    longest_word = max(map(cell_len, header.split()), default=0)
+    header_width = max(min(cell_len(header), _WIDEST_HEADER), min(longest_word, _WIDEST_NAME))
     width = max(min(widest_line, _WIDEST_NAME) if is_stub else widest_line, header_width)
     is_left = is_stub or any(cell.interval for cell in cells)
     column = rich.table.Column(

@@ -161,6 +161,10 @@ class Plan:
         step = self.systems if self.design == "within" else 1
         return self._fewest(lambda items: self.power(listeners, items), step)
 
+    def fewest_items(self) -> int | None:
+        """Find the fewest items with which any number of listeners reaches the target power."""
+        return self._fewest(lambda items: self.power(MOST, items), step=1)
+
     def listeners_with_stopping(self, items: int, gap: float) -> float:
         """Simulate the stopping rule, and return the mean number of listeners that it takes.
 

@@ -83,7 +83,8 @@ def _lowered_rate(tests: Iterable[ClipsBySystem]) -> Iterator[str]:
     if low < _NOTICEABLE_BANDWIDTH_RATIO * high:
         yield (
             f"System '{narrow_system}' has audio at {low} Hz, so every stimulus is brought down to "
-            f"that rate, and '{wide_system}' ({high} Hz) loses all above {low / 2000:g} kHz. State "
+            f"that rate. Systems such as '{wide_system}' ({high} Hz) lose all above "
+            f"{low / 2000:g} kHz. State "
             f"`audio: {{rate: {high}}}` to keep it, or `audio: {{rate: {low}}}` to accept that."
         )
 

@@ -66,4 +66,4 @@ def test_the_plan_shows_that_a_larger_gap_stops_sooner():
     planned = harness.plan(0.2, 60)
     _, at_margin, twice = (one["listeners"] for one in planned["stopping"])
     assert LOOKS[0] < twice < 0.7 * Plan(0.2).listeners_needed(60) < at_margin
-    assert "With `stop`" in str(planned)
+    assert "close itself" in str(planned)

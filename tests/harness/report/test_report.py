@@ -12,8 +12,10 @@ import pytest
 
 import harness
 from benchmarks.scoring.studies import Simulation, as_table, score_table
+from harness.analyses.best import best_systems
 from harness.core.metadata import StudyMetadata
 from harness.sheets import read_sheet
+from tests.studies import Site, make_study, one_test
 
 HOSTILE = ["=1+1", "<b>a&b</b>", r"a_b|$\x$ 5%", "ñ\x1b[31m"]
 
@@ -158,3 +160,28 @@ def test_a_listeners_address_is_in_the_records_but_not_in_the_report(tmp_path):
     assert "per…" in (tmp_path / "out" / "report.html").read_text("utf-8")
     for name in "report.html", "tables.md", "tables.csv", "tables.tex", "analysis_table.csv":
         assert "example.org" not in (tmp_path / "out" / name).read_text("utf-8")
+
+
+def test_a_system_that_nobody_has_heard_is_named(tmp_path, escucha):
+    make_study(tmp_path, systems=["a", "b", "c", "d"], items=3)
+    assert "fewer items than systems" in escucha("check", tmp_path).stderr
+    site = Site(tmp_path)
+    with site.store:
+        site.listener().take()
+        scored = harness.score(tmp_path)
+        [unheard] = {"a", "b", "c", "d"} - set(scored.scores["system"])
+        assert f"no answers yet for '{unheard}'" in " ".join(scored["warnings"])
+        site.listener().take()
+    assert "no answers yet" not in " ".join(harness.score(tmp_path)["warnings"])
+
+
+def test_the_anchors_of_a_codec_test_are_never_its_best_system(tmp_path):
+    test = one_test("dcr", reference="clean", anchors=["mnru"], design="full")
+    systems = ["clean", "worse", "codec", "mnru"]  # A rehearsal makes the last one the best.
+    make_study(tmp_path, [test], systems=systems, items=8, audio={"silence_ms": 200})
+    harness.rehearse(tmp_path, listeners=12, effect=2)
+    scored = harness.score(tmp_path, rehearsal=True)
+    [estimates] = scored.results.tests
+    assert best_systems(estimates) == ["codec"]
+    scored.write(tmp_path / "out")
+    assert "each end set to 200 ms" in (tmp_path / "out" / "methods.tex").read_text("utf-8")

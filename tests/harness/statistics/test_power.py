@@ -55,3 +55,8 @@ def test_a_small_pilot_seldom_makes_the_plan_too_hopeful():
         items = harness.plan(0.3, listeners=30, pilot=scored)["items"] or 1000
         real_powers.append(Plan(0.3, pilot.spreads).power(30, items))
     assert np.mean(np.array(real_powers) >= 0.8) >= 0.85
+
+
+def test_no_design_with_enough_power_has_fewer_than_the_fewest_items():
+    record = harness.plan(0.5, items=7)
+    assert record["power"] >= 0.8 and record["fewest_items"] == 7

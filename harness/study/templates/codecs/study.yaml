@@ -19,7 +19,12 @@ systems:                               # file names are the items, and sub-folde
 screening: {headphones: antiphase}     # or huggins, which is stricter
 
 tests:
-  - {id: degradation, protocol: dcr, reference: clean}
+  - id: degradation
+    protocol: dcr
+    reference: clean
+    anchors: [mnru10, mnru20, mnru30]
+    # A listener hears each file through one system. With few files, let them hear all of them:
+    # design: full
 
 # For `escucha measure`:
 # measures: [{id: estoi, reference: clean}]

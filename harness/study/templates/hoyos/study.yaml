@@ -28,4 +28,6 @@ questions:
 tests:
   - {id: consonants, protocol: rhyme}  # plosives, vowels, fricatives, nasals and liquids
   - {id: stress, protocol: stress}
-  - {id: naturalness, protocol: mos}
+  - id: naturalness
+    protocol: mos
+    question: ¿Cómo es la naturalidad de lo que ha oído?
