@@ -27,8 +27,8 @@ GUIDES = sorted(ROOT.glob("docs/**/guide-*.md"))
 FENCED_BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```", re.M | re.S)
 
 
-def take_as_people(folder, count):
-    site = Site(folder, step_s=30)
+def take_as_people(folder, count, database=None):
+    site = Site(folder, step_s=30, database=database)
     for number in range(count):
         listener = site.listener(f"?PROLIFIC_PID=p{number}", listener_type="expert")
         listener.take(
@@ -73,7 +73,8 @@ def run_shell_block(block, command):
             subprocess.run(["sh", "-ec", line], check=True)
         elif arguments[0] == "serve":
             with serving(*arguments):
-                take_as_people(Path(arguments[1]), 2)
+                database = dict(itertools.pairwise(arguments)).get("--database")
+                take_as_people(Path(arguments[1]), 2, database)
         else:
             command(*arguments)
 

@@ -23,18 +23,11 @@ class Comments(Analysis):
 
     def present(self, estimates: Estimates) -> Presentation:
         section = estimates.section
-        rows = [
-            [
-                Cell(text)
-                for text in (
-                    section.naming.name(c.system),
-                    c.item,
-                    printed_listener(c.listener),
-                    c.text,
-                )
-            ]
-            for c in estimates.rows("comments")
-        ]
+        rows = []
+        for comment in estimates.rows("comments"):
+            system = section.naming.name(comment.system)
+            texts = (system, comment.item, printed_listener(comment.listener), comment.text)
+            rows.append([Cell(text) for text in texts])
         if not rows:
             return Presentation(remarks=["Nobody wrote a comment."])
         columns = ["system", "item", "listener", "comment"]

@@ -28,6 +28,7 @@ class Curves(Analysis):
     """The analysis that fits each system's psychometric curve, for its 50% point and its slope."""
 
     LISTS = ("curves",)
+    IS_ESSENTIAL = True
 
     def applies(self, section: Section) -> bool:
         return section.has_curves and not section.measure.paired
@@ -58,7 +59,7 @@ class Curves(Analysis):
             "the items where a step has several."
         )
         return Presentation(
-            main_tables=[_table(estimates)],
+            main_tables=[curves_table(estimates)],
             findings=_findings(estimates),
             main_charts=[_chart(estimates)],
             methods=[method],
@@ -107,7 +108,7 @@ def _boundary_and_slope(curve: Row, estimates: Estimates) -> tuple[Cell | None, 
     return boundary, slope
 
 
-def _table(estimates: Estimates) -> Table:
+def curves_table(estimates: Estimates) -> Table:
     """Make the table of each psychometric curve's 50% point and slope, with their intervals."""
     section = estimates.section
     curves = estimates.rows("curves")
@@ -141,7 +142,7 @@ def _table(estimates: Estimates) -> Table:
     )
 
 
-def _curves_of_everyone(estimates: Estimates) -> list[Row]:
+def curves_of_everyone(estimates: Estimates) -> list[Row]:
     """Return each system's curve over all listeners, without those of single listener types."""
     everyone = estimates.section.everyone
     return [curve for curve in estimates.rows("curves") if curve.listener_type == everyone]
@@ -151,7 +152,7 @@ def _findings(estimates: Estimates) -> list[str]:
     """Write sentences on each system's 50% point and slope, and on listeners who never varied."""
     section = estimates.section
     along = section.measure.along
-    curves = _curves_of_everyone(estimates)
+    curves = curves_of_everyone(estimates)
     scope = f" (intervals are {section.scope})" if section.scope else ""
     sentences = []
     for curve in curves if len(curves) <= _MOST_NAMED else ():
@@ -181,7 +182,7 @@ def _chart(estimates: Estimates) -> CurveChart:
     all_points = estimates.frames["curve_points"]
     all_points = all_points[all_points["listener_type"] == section.everyone]
     curves = []
-    for curve in _curves_of_everyone(estimates):
+    for curve in curves_of_everyone(estimates):
         points = all_points[all_points["system"] == curve.system]
         line = []
         if curve.slope is not None:
@@ -200,7 +201,7 @@ def _chart(estimates: Estimates) -> CurveChart:
         name="curves",
         caption=(
             f"{capitalised(measure.name)} along {measure.along} in {section.origin}. Points are "
-            "all answers, lines the typical listener, and bars boundaries' 95% intervals."
+            "all answers, lines the typical listener, and any bar a boundary's 95% interval."
         ),
         mark=section.source_mark,
         curves=curves,

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from harness.analyses.base import Estimates
+from harness.analyses.curves import curves_of_everyone, curves_table
 from harness.analyses.frames import Frames
 from harness.analyses.results import Results, StudyAnalysis
 from harness.analyses.score_tables import MOST_ACROSS, differences_table, main_table
@@ -44,6 +45,8 @@ class Exclusions(StudyAnalysis):
                 shown.tables.append(main_table(everyone, only_totals=True))
             else:  # Screening has left nobody, so these are the only results.
                 shown.main_tables.append(main_table(everyone))
+            if everyone.rows("curves"):
+                shown.tables.append(curves_table(everyone))
             if len(totals(everyone)) <= MOST_ACROSS:
                 shown.tables += differences_table(everyone, only_totals=True)
         sources = {estimates.section.source for estimates in (*results.tests, *results.unscreened)}
@@ -80,15 +83,30 @@ def _grounds(verdicts: Sequence[Verdict]) -> list[str]:
 
 
 def _effect_of_screening(results: Results) -> list[str]:
-    """Say for how many pairs of systems the conclusion changes if excluded listeners are kept."""
+    """Say whether the overall differences, or any boundaries, rest on leaving listeners out."""
     if not (results.unscreened and results.scored_tests):
         return []
+    sentences = []
     kept, everyone = _differences(results.scored_tests), _differences(results.unscreened)
-    changed = sum(kept.get(pair) != everyone.get(pair) for pair in kept | everyone)
-    if not changed:
-        return ["With the excluded back in, no verdict changes."]
-    pairs = several(changed, "pair")
-    return [f"With the excluded back in, the verdict changes on {pairs} of systems."]
+    if changed := sum(kept.get(pair) != everyone.get(pair) for pair in kept | everyone):
+        pairs = several(changed, "pair")
+        sentences.append(f"With the excluded back in, the verdict changes on {pairs} of systems.")
+    elif any(map(overall_contrasts, results.scored_tests)):
+        sentences.append("With the excluded back in, no overall verdict on two systems changes.")
+    if changed := len(_boundaries(results.scored_tests) ^ _boundaries(results.unscreened)):
+        curves = several(changed, "curve")
+        sentences.append(f"For {curves}, whether there is a boundary depends on the exclusions.")
+    return sentences
+
+
+def _boundaries(tests: Iterable[Estimates]) -> set[tuple[str, ...]]:
+    """Return the test, source of answers and system of each curve that has a boundary."""
+    return {
+        (estimates.section.title, estimates.section.source, curve.system)
+        for estimates in tests
+        for curve in curves_of_everyone(estimates)
+        if curve.boundary is not None
+    }
 
 
 def _differences(tests: Iterable[Estimates]) -> dict[tuple[str, ...], bool]:
@@ -114,10 +132,13 @@ def _verdicts_table(verdicts: Sequence[Verdict]) -> Table:
         ]
         for v in verdicts
     ]
+    notes = []
+    if not all(verdict.excluded for verdict in verdicts):
+        notes.append("The answers of a listener who is only flagged are scored.")
     return Table(
         title="Screening",
         columns=["listener", "outcome", "reason"],
         rows=rows,
         stubs=3,
-        notes=["The answers of a listener who is only flagged are scored."],
+        notes=notes,
     )

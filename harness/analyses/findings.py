@@ -296,6 +296,11 @@ def _overall_sentences(estimates: Estimates, claims: Sequence[Row]) -> list[str]
         sentences = [overall[0].sentence]
     else:
         sentences = [_tie_sentence(tested[0], section, differ_in_parts=bool(claims))]
+    if measure.orders_systems and not measure.paired and _differs_from_table(estimates, tested):
+        sentences.append(
+            "The systems did not have quite the same listeners and items. Differences allow for "
+            "that, so they are not exactly the gaps between the means."
+        )
     if not measure.paired and not are_all_linked(estimates):
         unlinked = several(comb(len(totals(estimates)), 2) - len(contrasts), "pair")
         sentences.append(
@@ -311,6 +316,13 @@ def _overall_sentences(estimates: Estimates, claims: Sequence[Row]) -> list[str]
             )
         sentences.append(f"On ranks alone the verdict differs for {pairs}.")
     return sentences
+
+
+def _differs_from_table(estimates: Estimates, contrasts: Sequence[Row]) -> bool:
+    """Return whether a difference departs, by more than rounding, from the two means shown."""
+    shown = {score.system: score.estimate for score in totals(estimates)}
+    rounding = 2 * 10**-estimates.section.decimals
+    return any(abs(shown[c.a] - shown[c.b] - c.difference) > rounding for c in contrasts)
 
 
 def _tie_sentence(contrast: Row, section: Section, *, differ_in_parts: bool) -> str:

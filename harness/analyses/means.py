@@ -250,6 +250,8 @@ def _sampled_units(section: Section) -> str:
 def _model_methods(estimates: Estimates) -> list[str]:
     """Return the sentences for the methods paragraph on how the systems were compared."""
     section = estimates.section
+    if estimates.frames["contrasts"].empty:
+        return []
     method, _ = _variances(estimates)
     sentences = []
     if method:

@@ -48,7 +48,10 @@ class Overview(Analysis):
         remarks = [f"{section.extent} ({section.audience})."]
         if test.agreement is not None:
             alpha = number(test.agreement, 2)
-            remarks.append(f"Agreement between listeners (Krippendorff's alpha): {alpha}.")
+            remarks.append(
+                "Agreement between listeners (Krippendorff's alpha, on each one's first answer to "
+                f"a stimulus): {alpha}."
+            )
         method = f"For “{section.title}”, {section.extent} were analysed"
         listener_types = estimates.frames["scores"]["listener_type"].unique()[1:]
         if len(listener_types):

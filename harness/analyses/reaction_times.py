@@ -98,10 +98,13 @@ class ReactionTimes(Analysis):
             longest += " after the sound's end"
         method = (
             f"Reaction times of {answers} were {origin}. Those under {SHORTEST_MS} ms, or more "
-            f"than {longest}, were left out. The logarithms of the rest were compared in a linear "
-            f"mixed model, as an outcome of its own at the {ALPHA:.0%} level, with Holm's "
-            "correction."
+            f"than {longest}, were left out."
         )
+        if overall_contrasts(times):
+            method += (
+                " The logarithms of the rest were compared in a linear mixed model, as an outcome "
+                f"of its own at the {ALPHA:.0%} level, with Holm's correction."
+            )
         return Presentation(
             findings=[_sentence(contrast, section) for contrast in significant[:_MOST_NAMED]],
             tables=tables,

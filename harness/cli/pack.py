@@ -19,12 +19,19 @@ def command(
     """Write a folder that serves the study with Docker, or with Python alone."""
     from harness.packing.writing import write_pack
     from harness.stimuli.cache import StimulusFolder
+    from harness.study.filenames import PACK_DATA_NAME, STORE_NAME
     from webtest.listener.audio import compress_missing
 
     stimuli = write_pack(study, output, new_version=new_version).stimuli
-    compress_missing(
-        StimulusFolder.of_study(output), stimuli
-    )  # The server's disk may be read-only.
+    # This is done now, since the server's disk may be read-only.
+    compress_missing(StimulusFolder.of_study(output), stimuli)
+    log = logging.getLogger(__name__)
     for warning in stimuli.warnings:
-        logging.getLogger(__name__).warning(warning)
+        log.warning(warning)
+    data = output / PACK_DATA_NAME
+    if (data / STORE_NAME).exists():
+        log.warning(
+            f"This pack has been served, so {data} holds a store, which is left as it is. Leave "
+            "that folder out if you copy the pack to a server."
+        )
     print(f"Packed the study in {output}. {output / 'README.md'} says how to start it.")

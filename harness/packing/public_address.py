@@ -81,6 +81,8 @@ def recruitment_links(home: str, recruitment: Recruitment) -> dict[str, str]:
     if parameter == "PROLIFIC_PID":
         query = "&".join(name + "={{%" + name + "%}}" for name in _PROLIFIC_PARAMETERS)
         links["Prolific"] = f"{home}?{query}"
+        if recruitment.needs_participant:
+            links["With an id"] = f"{home}?participant=ID"
     elif parameter == "workerId":
         links["MTurk"] = home  # The task adds its own parameters.
     elif "survey_code=" in (recruitment.completion_url or ""):

@@ -24,7 +24,7 @@ _LEAST_DF = 0.1
 """Below this, the design cannot separate the variances that a contrast needs."""
 _MOST_PRODUCTS = 9_000_000
 """Cells of an interaction times listener-system and item-system pairs: about 500 MB of work."""
-_NO_VARIATION = "the answers do not vary"
+_NO_VARIATION = "within each cell, all the answers are equal"
 _TOO_FEW = "too few listeners and items"
 
 Differences = dict[tuple[int, int], Estimate]

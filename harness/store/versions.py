@@ -360,6 +360,6 @@ def _changed_design_error(changed: list[str]) -> EscuchaError:
     return EscuchaError(
         f"Listeners have answered, and since then this has changed: {'; '.join(changed)}. "
         "Undo the change, or go on with --new-version: earlier answers are then kept, and told "
-        "apart by the column `version`. If you only added or dropped systems, items or tests, "
-        "`serve --amend` pools them with the new ones."
+        "apart by the column `version`. If you only added or dropped something, such as a system "
+        "or a condition, `serve --amend` pools them with the new ones."
     )

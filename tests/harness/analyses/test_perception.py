@@ -11,6 +11,7 @@ from benchmarks import perception_truths as truths
 from harness import score
 from harness.statistics.thresholds import pseudo_values
 from synth.errors import EscuchaError
+from tests.studies import Site, make_study, one_test
 
 
 def curve_of(table, **options):
@@ -120,3 +121,24 @@ def test_a_lower_threshold_wins_and_a_track_with_none_is_left_out():
 def test_a_foreign_file_may_use_a_protocols_name_for_scores_of_its_own(name):
     table = pd.DataFrame({"listener": [*"abcd"], "system": "x", "score": [-7.5, -6, -8, -6.5]})
     assert [s["mean"] for s in score(table.assign(protocol=name))["scores"]] == [-7]
+
+
+def test_a_boundary_that_rests_on_an_exclusion_is_said_to(tmp_path):
+    test = one_test("identification", along="step", items="steps.csv", repeats=4)
+    make_study(tmp_path, [test], systems=["steps"], items=6, screening={"agreement": "exclude"})
+    (tmp_path / "steps.csv").write_text("id,step\n" + "".join(f"i{n},{n}\n" for n in range(6)))
+    site, random = Site(tmp_path), np.random.default_rng(0)
+    for slope in 2, 2, 2, 2, -2:
+        listener = site.listener()
+
+        def respond(sent, listener=listener, slope=slope):
+            step = int(site.trial(listener, sent["trial"]).factors["step"])
+            return "p" if random.logistic() < slope * (step - 2.5) else "b"
+
+        listener.take(respond=respond)
+    scored = score(tmp_path)
+    assert len(scored.excluded) == 1 and scored["curves"][0]["boundary"]
+    assert score(tmp_path, screening=False)["curves"][0]["boundary"] is None
+    text = " ".join(scored.text().split())
+    assert "whether there is a boundary depends on the exclusions" in text
+    assert "no overall verdict" not in text

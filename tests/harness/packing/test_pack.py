@@ -94,7 +94,9 @@ def test_a_pack_holds_no_command_no_answer_no_secret_and_no_id(study, pack, comm
 
 
 @pytest.mark.parametrize("into_new_folder", [False, True])
-def test_packing_again_amends_and_leaves_the_answers(study, pack, command, into_new_folder):
+def test_packing_again_amends_and_leaves_the_answers(
+    study, pack, command, escucha, into_new_folder
+):
     command("pack", make_study(study, systems=SYSTEMS, items=6), "-o", pack)
     site = Site(pack)
     with site.store:
@@ -102,6 +104,7 @@ def test_packing_again_amends_and_leaves_the_answers(study, pack, command, into_
         half_way = site.listener()
         half_way.take(1)
     stored = (pack / "data" / "answers.sqlite").read_bytes()
+    assert "has been served" in escucha("pack", study, "-o", pack).stderr
     make_study(study, systems=SYSTEMS[:2], items=8)
     if into_new_folder:
         earlier_pack, pack = pack, pack.with_name("second")
