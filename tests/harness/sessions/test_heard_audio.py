@@ -122,7 +122,8 @@ def test_a_released_study_goes_on_with_its_files(tmp_path, upgrade, name, answer
 
 
 def test_measure_and_samples_use_the_files_that_were_heard(tmp_path, upgrade, command):
-    study = mixed_study(tmp_path / "study", measures=[{"id": "mcd", "reference": ALFA}])
+    measures = [{"id": "mcd", "reference": ALFA}]
+    study = mixed_study(tmp_path / "study", measures=measures, audio={"rate": 8000})
     heard = {Path(path).name for path in files(answered(study)).values()}
     before = harness.measure(study)["measures"]
     upgrade()
