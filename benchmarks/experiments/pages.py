@@ -31,7 +31,7 @@ def score_experiment(name: str) -> Scored:
 
 def markdown(tables: Iterable[Table]) -> str:
     """Write some of a report's tables, one below another."""
-    return "\n\n".join(markdown_table(one).strip() for one in tables)
+    return "\n\n".join(markdown_table(table).strip().replace("###", "##") for table in tables)
 
 
 def write_figure(name: str, chart: Chart) -> str:

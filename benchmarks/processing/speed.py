@@ -1,6 +1,5 @@
 """Rendering 8 codecs by 200 clips, beside a shell loop over the ffmpeg program."""
 
-import argparse
 import shlex
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,9 +23,9 @@ def _save_clips(folder: Path) -> float:
     return float(np.mean([audio.seconds for audio in speech]))
 
 
-def _shell_loop(folder: Path, clips: int) -> str:
-    """Write the script that encodes and decodes the first clips with every codec."""
-    files = " ".join(f"clean/{number}.wav" for number in range(clips))
+def _shell_loop(folder: Path) -> str:
+    """Write the script that encodes and decodes every clip with every codec."""
+    files = " ".join(f"clean/{number}.wav" for number in range(CLIPS))
     ffmpeg = "ffmpeg -nostdin -v error -y -i"
     lines = [f"cd {shlex.quote(str(folder))}", "mkdir by-hand", f"for file in {files}; do"]
     for (codec, kbps), options in FFMPEG_BY_CODEC.items():
@@ -40,24 +39,21 @@ def _stamps(folder: Path) -> dict[Path, int]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--loop-clips", type=int, default=CLIPS, help="clips for the slow loop")
-    loop_clips = parser.parse_args().loop_clips
     steps = {f"{codec}{kbps}": {"codec": codec, "kbps": kbps} for codec, kbps in FFMPEG_BY_CODEC}
     with TemporaryDirectory() as scratch:
         folder = write_study(Path(scratch), steps)
         seconds = _save_clips(folder / "clean")
-        costs = {f"`escucha render`, on all {CLIPS}": cost_of(ESCUCHA, "render", folder)}
+        costs = {"`escucha render`": cost_of(ESCUCHA, "render", folder)}
         stamps = _stamps(folder)
         costs["`escucha render` again"] = cost_of(ESCUCHA, "render", folder)
         written = len(_stamps(folder).items() - stamps.items())
-        loop = cost_of("sh", "-ec", _shell_loop(folder, loop_clips))
-    costs[f"A shell loop over ffmpeg, on {loop_clips} of the clips"] = loop
+        loop = cost_of("sh", "-ec", _shell_loop(folder))
+    costs["A shell loop over ffmpeg"] = loop
     rows = [[name, f"{c.processor_s:.1f}", f"{c.peak_mb:.0f}"] for name, c in costs.items()]
     write_section(
         "stimuli",
         "The speed of codecs",
-        f"python -m benchmarks.processing.speed --loop-clips {loop_clips}",
+        "python -m benchmarks.processing.speed",
         f"{CLIPS} clips of speech, of {seconds:.1f} s on average at 24 kHz, go through "
         f"[{len(steps)} codecs](stimuli.md#codecs) in one process. The loop runs ffmpeg once to "
         "encode and once to decode. `render` also measures and levels every clip, which the loop "
