@@ -143,12 +143,14 @@ def recount_tally(connection: sa.Connection) -> None:
         if trial.adaptive:
             share = _first_systems_share(Answer.of(trial, row.response))
             shares[trial.test, trial.condition, *trial.treatment].append(share)
-    for version, test, condition, first, second in keys:
-        if version == pooled[-1] and (of_pair := shares.get((test, condition, first, second))):
+    for key in keys:
+        pair = (key.first, key.second)
+        of_pair = shares.get((key.test, key.condition, *pair))
+        if of_pair and key.version == pooled[-1]:
             counts = _Increment(
-                test, condition, (first, second), answers=len(of_pair), wins=sum(of_pair)
+                key.test, key.condition, pair, answers=len(of_pair), wins=sum(of_pair)
             )
-            _add_to_tally(connection, version, counts)
+            _add_to_tally(connection, key.version, counts)
 
 
 def _add_to_tally(connection: sa.Connection, version: int, increment: _Increment) -> int:
