@@ -311,9 +311,8 @@ def _overall_sentences(estimates: Estimates, claims: Sequence[Row]) -> list[str]
     if disputed := [c for c in on_ranks if (c.p_holm < ALPHA) != (c.p_holm_ranks < ALPHA)]:
         pairs = several(len(disputed), "pair")
         if len(disputed) == 1:
-            pairs += (
-                f", {section.naming.name(disputed[0].a)} and {section.naming.name(disputed[0].b)}"
-            )
+            name = section.naming.name
+            pairs += f", {name(disputed[0].a)} and {name(disputed[0].b)}"
         sentences.append(f"On ranks alone the verdict differs for {pairs}.")
     return sentences
 

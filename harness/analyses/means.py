@@ -206,7 +206,8 @@ def _with_rank_check(contrasts: pd.DataFrame, answers: SectionAnswers) -> pd.Dat
 def _with_variances(tests: pd.DataFrame, overall: Comparison, section: Section) -> pd.DataFrame:
     """Add the model's standard deviations, such as `sd_listener`, to the frame `tests`.
 
-    Each interaction also gets an upper one, whose variance is one standard error higher.
+    For planning from a pilot, each interaction with the system also gets `upper_sd_...`: the
+    square root of its variance plus that variance's standard error.
     """
     if overall.fit is None:
         return tests

@@ -94,7 +94,7 @@ def _describe(items: pd.DataFrame, by_system: "pd.Series[float]", sign: int) -> 
 
 def _table(items: Sequence[Row], subject: str, section: Section) -> Table:
     """Make a table of items, each with its worst and best system, under the title `subject`."""
-    # Over both sides of its pairs, every item has the same mean.
+    # In a test of pairs the two sides' scores cancel out, so an item's mean says nothing.
     has_overall_mean = not section.measure.paired
     rows = []
     for item in items:

@@ -19,7 +19,7 @@ def command(
     """Write a folder that serves the study with Docker, or with Python alone."""
     from harness.packing.writing import write_pack
     from harness.stimuli.cache import StimulusFolder
-    from harness.study.filenames import PACK_DATA_NAME, STORE_NAME
+    from harness.study.filenames import store_path
     from webtest.listener.audio import compress_missing
 
     stimuli = write_pack(study, output, new_version=new_version).stimuli
@@ -28,10 +28,10 @@ def command(
     log = logging.getLogger(__name__)
     for warning in stimuli.warnings:
         log.warning(warning)
-    data = output / PACK_DATA_NAME
-    if (data / STORE_NAME).exists():
+    store = store_path(output)
+    if store.exists():
         log.warning(
-            f"This pack has been served, so {data} holds a store, which is left as it is. Leave "
-            "that folder out if you copy the pack to a server."
+            f"This pack has been served, so {store.parent} holds a store, which is left as it is. "
+            "Leave that folder out if you copy the pack to a server."
         )
     print(f"Packed the study in {output}. {output / 'README.md'} says how to start it.")

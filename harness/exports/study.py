@@ -104,11 +104,8 @@ def _unheard_systems(
         if of_test.empty or test not in protocols:
             continue
         rated = set().union(*protocols[test].treatments(names["system"]))
-        unheard = rated.intersection(names["system"]) - {
-            *of_test["system"],
-            *of_test["other_system"],
-        }
-        if unheard:
+        heard = {*of_test["system"], *of_test["other_system"]}
+        if unheard := rated.intersection(names["system"]) - heard:
             yield (
                 f"Test '{test}' has no answers yet for {some(sorted(unheard))}, so its tables "
                 "leave that out. It needs more listeners."

@@ -124,7 +124,7 @@ class PairChooser:
 def recount_tally(connection: sa.Connection) -> None:
     """Count each pair's answers and wins again, so that nothing remains of erased answers.
 
-    The tallies of earlier versions steer no newcomer, and are left empty.
+    Only the latest version chooses pairs for new listeners, so earlier tallies are left at zero.
     """
     # In the order in which answers lock these rows, so that neither waits for the other.
     keys = sorted(connection.execute(sa.select(*tables.pairs.primary_key)))

@@ -162,7 +162,7 @@ class Plan:
         return self._fewest(lambda items: self.power(listeners, items), step)
 
     def fewest_items(self) -> int | None:
-        """Find the fewest items with which any number of listeners reaches the target power."""
+        """Find the fewest items that could reach the target power, given unlimited listeners."""
         return self._fewest(lambda items: self.power(MOST, items), step=1)
 
     def listeners_with_stopping(self, items: int, gap: float) -> float:

@@ -1,4 +1,4 @@
-"""Refusing to level away, unasked, the very steps that a continuum is made of."""
+"""The check that level normalisation does not remove a continuum's differences in level."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
